@@ -13,6 +13,8 @@ from psvreg.schemas.lists import LISTS
 from psvreg.schemas.template import template_header
 from psvreg.transforms.synthetic import synthetic_lists
 
+_ANY_LIST = (WORKBOOK, *(f"{name}.*" for name in LISTS))
+
 
 def _as_typed(rows: pl.DataFrame, spec: ListSpec) -> pl.DataFrame:
     """The columns in the order of a blank list, under its headers."""
@@ -30,13 +32,13 @@ def write_synthetic_register(
     With `stated` fluids, only the `mixtures` need the property library. Each of those is a system of one valve.
     """
     if psvs < 1 or seed < 0 or not 0 <= mixtures <= psvs:
-        raise RegisterError("A synthetic plant needs at least 1 PSV, a seed of 0 or more, and 0 to 1 mixtures per PSV.")
+        raise RegisterError(
+            "A synthetic plant needs 1 PSV or more, a seed of 0 or more, and no more mixtures than PSVs."
+        )
     written = []
     try:
-        if rival := next(
-            (path for name in (WORKBOOK, *(f"{name}.*" for name in LISTS)) for path in folder.glob(name)), None
-        ):
-            raise RegisterError(f"{rival} exists already, so nothing is written. Name a new folder.")
+        if rivals := [path for pattern in _ANY_LIST for path in folder.glob(pattern)]:
+            raise RegisterError(f"{rivals[0]} exists already, so nothing is written. Name a new folder.")
         folder.mkdir(parents=True, exist_ok=True)
         for name, rows in synthetic_lists(psvs, seed, fluids == "both", mixtures).items():
             # A list with a header and no rows would be taken for a failed export.

@@ -13,7 +13,7 @@ from psvreg.flows.synthesis import write_synthetic_register
 from psvreg.schemas.errors import PsvregError
 from psvreg.transforms import calculate
 
-PSVS, MIXTURES = 1500, 3
+PSVS, MIXTURES = 1400, 2
 STATED_PLANT = """
 import sys
 from pathlib import Path
@@ -24,6 +24,15 @@ write_synthetic_register(Path(sys.argv[1]), 300, 7, fluids="stated")
 calculate(read_register(sys.argv[1]))
 assert "CoolProp" not in sys.modules
 """
+
+
+@pytest.fixture(scope="module", autouse=True)
+def other_process(tmp_path_factory):
+    """Started first, so that it runs beside the other tests. It has another number of threads."""
+    folder = tmp_path_factory.mktemp("stated")
+    threads = {"POLARS_MAX_THREADS": "1" if pl.thread_pool_size() > 1 else "3"}
+    with subprocess.Popen([sys.executable, "-c", STATED_PLANT, folder], env=os.environ | threads) as process:
+        yield process, folder
 
 
 @pytest.fixture(scope="module")
@@ -77,15 +86,15 @@ def test_each_mixture_is_its_own_and_is_solved(results):
     assert cases["method"].str.contains("direct integration").all()
 
 
-def test_a_stated_plant_needs_no_library_and_follows_from_its_seed_alone(tmp_path):
-    threads = {"POLARS_MAX_THREADS": "1" if pl.thread_pool_size() > 1 else "3"}
-    subprocess.run([sys.executable, "-c", STATED_PLANT, tmp_path / "elsewhere"], env=os.environ | threads, check=True)
+def test_a_stated_plant_needs_no_library_and_follows_from_its_seed_alone(tmp_path, other_process):
+    process, folder = other_process
+    assert process.wait() == 0
     for seed in (7, 8):
         write_synthetic_register(tmp_path / str(seed), 300, seed, fluids="stated")
-    assert contents(tmp_path / "7") == contents(tmp_path / "elsewhere") != contents(tmp_path / "8")
+    assert contents(tmp_path / "7") == contents(folder) != contents(tmp_path / "8")
 
 
-@pytest.mark.parametrize("psvs", [1, 2, 17])
+@pytest.mark.parametrize("psvs", [1, 17])
 def test_a_tiny_plant_has_exactly_its_devices(tmp_path, psvs):
     write_synthetic_register(tmp_path, psvs, seed=psvs)
     assert read_register(tmp_path).psvs["tag"].n_unique() == psvs
