@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from psvreg.dashboards.terminal import REVIEW, printable
+from psvreg.dashboards.wording import REVIEW, printable
 
 _VALVES = 50
 

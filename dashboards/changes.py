@@ -4,7 +4,9 @@ from itertools import groupby
 
 from rich.text import Text
 
-from psvreg.dashboards.terminal import VERDICT_STYLES, Report, Row, counted, printable
+from psvreg.dashboards.stored import Row
+from psvreg.dashboards.terminal import VERDICT_STYLES, Report
+from psvreg.dashboards.wording import counted, printable
 
 _AREAS = {"required_area_mm2": "required area", "installed_area_mm2": "installed area"}
 

@@ -4,7 +4,8 @@ from itertools import groupby
 
 import polars as pl
 
-from psvreg.dashboards.terminal import Report, counted
+from psvreg.dashboards.terminal import Report
+from psvreg.dashboards.wording import counted
 from psvreg.schemas.register import Header, Register
 
 _RANGES, _EXAMPLES, _GAPS = 30, 3, 15

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import re
 import sys
 from collections.abc import Iterator
 from itertools import islice
@@ -10,20 +9,11 @@ from typing import Any
 
 import duckdb
 
+from psvreg.dashboards.wording import counted, figure, inert, printable
 from psvreg.schemas.errors import PsvregError
 
 _TABLE_ROWS = 1000
 _UNWRAPPED = 100_000
-
-
-def inert(value: Any) -> Any:
-    """Text that Excel would run as a formula gets a leading apostrophe.
-
-    >>> inert("=1+1"), inert("-5"), inert(-5)
-    ("'=1+1", '-5', -5)
-    """
-    is_formula = isinstance(value, str) and re.match(r"\s*[=+@-]|[\t\r]", value)
-    return "'" + value if is_formula and not re.fullmatch(r"[+-]?[0-9.]*", value) else value
 
 
 def _rows(cursor: duckdb.DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:
@@ -32,7 +22,7 @@ def _rows(cursor: duckdb.DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:
 
 
 def _print_table(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
-    from psvreg.dashboards.terminal import Report, counted, figure
+    from psvreg.dashboards.terminal import Report
 
     shown = list(islice(rows, _TABLE_ROWS))
     numeric = [at for at in range(len(names)) if any(isinstance(row[at], int | float) for row in shown)]
@@ -51,13 +41,11 @@ def _print_table(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
 
 
 def _print_csv(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
-    from psvreg.dashboards.terminal import printable
-
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(map(inert, names))
-    on_screen = sys.stdout.isatty()
+    shown = printable if sys.stdout.isatty() else str
     for row in rows:
-        writer.writerow(printable(cell) if on_screen and isinstance(cell, str) else cell for cell in map(inert, row))
+        writer.writerow(shown(inert(cell)) if isinstance(cell, str) else cell for cell in row)
 
 
 def print_rows(names: list[str], rows: Iterator[tuple[Any, ...]], form: str) -> None:

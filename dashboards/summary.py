@@ -6,17 +6,9 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 from rich.text import Text
 
-from psvreg.dashboards.terminal import (
-    REVIEW,
-    SEVERITY_STYLES,
-    VERDICT_STYLES,
-    Report,
-    Row,
-    counted,
-    fetch,
-    latest_run,
-    selection,
-)
+from psvreg.dashboards.stored import Row, fetch, latest_run
+from psvreg.dashboards.terminal import SEVERITY_STYLES, VERDICT_STYLES, Report, selection
+from psvreg.dashboards.wording import REVIEW, counted
 from psvreg.schemas.outputs import SEVERITIES, VERDICTS
 from psvreg.schemas.units import UnitSystem
 
@@ -149,5 +141,6 @@ def print_summary(connection: DuckDBPyConnection, database: Path, system: UnitSy
             f"or rename {database.name} to register.duckdb. Meanwhile psvreg itself reads the new results.",
             "bold yellow",
         )
-    report.line(f"Next: psvreg show {worst[0]['psv_tag'] if worst else 'TAG'} --out {out}")
+    tag = worst[0]["psv_tag"] if worst else "TAG"
+    report.line(f"Next: open {out / 'dashboard.html'}, or psvreg show {tag} --out {out}")
     report.line(REVIEW, "dim")

@@ -1,44 +1,18 @@
 """One valve in the terminal: its verdict, its scenarios and their working, all as the run stored them."""
 
-import re
-from difflib import get_close_matches
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 from rich.text import Text
 
-from psvreg.dashboards.terminal import (
-    REVIEW,
-    SEVERITY_STYLES,
-    VERDICT_STYLES,
-    Report,
-    Row,
-    fetch,
-    latest_run,
-    printable,
-    selection,
-)
+from psvreg.dashboards.stored import Row, fetch, find_valve, latest_run
+from psvreg.dashboards.terminal import SEVERITY_STYLES, VERDICT_STYLES, Report, selection
+from psvreg.dashboards.wording import REVIEW, printable
 from psvreg.schemas.checks import CHECK_MEANINGS
-from psvreg.schemas.errors import PsvregError
 from psvreg.schemas.outputs import SEVERITIES, sql_text
 from psvreg.schemas.units import UnitSystem
 
 _WORKED_CASES, _FINDINGS = 5, 10
-
-
-def _loose(tag: str) -> str:
-    return re.sub(r"[\s\u2010-\u2015\u2212-]", "", tag).upper()
-
-
-def _find(connection: DuckDBPyConnection, tag: str) -> Row:
-    if exact := fetch(connection, f"SELECT * FROM valve_selections WHERE psv_tag = {sql_text(tag)}"):
-        return exact[0]
-    tags = [row["psv_tag"] for row in fetch(connection, "SELECT psv_tag FROM valve_selections")]
-    same = [known for known in tags if _loose(known) == _loose(tag)]
-    if len(same) == 1:
-        return _find(connection, same[0])
-    close = same or get_close_matches(tag.upper(), tags)
-    raise PsvregError(f'There is no valve "{tag}" in the results.' + f" Did you mean {', '.join(close)}?" * bool(close))
 
 
 def _facts(report: Report, connection: DuckDBPyConnection, valve: Row) -> None:
@@ -173,7 +147,7 @@ def _working(report: Report, connection: DuckDBPyConnection, case: Row, valve: R
 
 
 def print_valve(connection: DuckDBPyConnection, tag: str, all_cases: bool, system: UnitSystem | None) -> None:
-    run, valve = latest_run(connection), _find(connection, tag)
+    run, valve = latest_run(connection), find_valve(connection, tag)
     report = Report(system or run["settings"]["display_units"])
     report.line(" · ".join(filter(None, (valve["psv_tag"], valve["service"], valve["plant_unit"]))), "bold")
     report.line(f"{valve['verdict'].upper()}: {valve['verdict_reason']}", VERDICT_STYLES[valve["verdict"]])

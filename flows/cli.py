@@ -172,7 +172,7 @@ def _print_changes(changes: list[dict[str, Any]], title: str, form: str, units: 
 @_units
 def diff(out: Path, first: str | None, last: str | None, form: str, units: UnitSystem | None) -> None:
     """List what changed between two runs, and why."""
-    from psvreg.dashboards.terminal import fetch, latest_run
+    from psvreg.dashboards.stored import fetch, latest_run
     from psvreg.flows.database.access import find_run, open_results
 
     _warn_if_stale(out)
@@ -186,6 +186,49 @@ def diff(out: Path, first: str | None, last: str | None, form: str, units: UnitS
         changes = between_runs(out, start, end).to_dicts()
     title = f"From run {start} to run {end}" if run["run_id"] > 1 else "There is only one run so far"
     _print_changes(changes, title, form, units or run["settings"]["display_units"])
+
+
+_EXPORTS = ("xlsx", "pdf", "csv", "parquet")
+
+
+@commands.command()
+@_out
+@click.option("--format", "form", type=click.Choice(_EXPORTS), help="[default: by --to; pdf with --tag; else xlsx]")
+@click.option("--tag", "tags", multiple=True, metavar="TAG", help="Only this valve. May be repeated.")
+@click.option("--unit", metavar="NAME", help="Only this plant unit.")
+@click.option("--to", type=_PATH, help="File or folder to write.  [default: OUT/exports]")
+@click.option("--split", is_flag=True, help="One PDF for each valve.")
+@_as_of
+@_units
+def export(out: Path, form: str | None, **options: Any) -> None:
+    """Write calculation notes, a workbook or the tables.
+
+    \b
+    psvreg export                                 the Excel workbook
+    psvreg export --tag PSV-2485                  its note and data sheet, as PDF
+    psvreg export --format pdf --unit Reforming   those of a plant unit
+    psvreg export --format csv                    every result table, in SI
+    """
+    suffix = options["to"].suffix.lower()[1:] if options["to"] else ""
+    form = form or (suffix if suffix in _EXPORTS else "pdf" if options["tags"] or options["split"] else "xlsx")
+    is_one_file = form in ("xlsx", "pdf") and not options["split"]
+    for is_wrong, message in (
+        (options["tags"] and options["unit"] is not None, "Give --tag or --unit, not both."),
+        (options["split"] and form != "pdf", "--split goes with --format pdf."),
+        (options["units"] == "us" and form in ("csv", "parquet"), "The tables are in SI, as their columns' names say."),
+        (suffix in _EXPORTS and not is_one_file, "This export is several files: give --to a folder."),
+        (suffix in _EXPORTS and suffix != form, f"--to names a .{suffix} file, but the format is {form}."),
+    ):
+        if is_wrong:
+            raise click.UsageError(message)
+    from rich.console import Console
+
+    from psvreg.flows import exporting
+
+    _warn_if_stale(out)
+    with Console(stderr=True).status("export") as status:
+        paths = exporting.export(exporting.Export(out, form, **options), status.update)
+    click.echo(f"wrote {paths[0]}" if len(paths) == 1 else f"wrote {len(paths):,} files in {paths[0].parent}")
 
 
 def _percentage(_: click.Context, __: click.Parameter, text: str | None) -> float | None:
@@ -267,6 +310,27 @@ def init(register: Path, form: str, units: UnitSystem) -> None:
 
 @commands.command()
 @_register
+@click.option("--psvs", type=click.IntRange(1), default=500, show_default=True, help="Number of devices.")
+@click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="The same seed, the same plant.")
+@click.option(
+    "--fluids",
+    type=click.Choice(["both", "stated"]),
+    default="both",
+    show_default=True,
+    help="Stated properties and library fluids, or stated ones alone.",
+)
+@click.option("--mixtures", type=click.IntRange(0), default=0, help="Systems with a mixture to integrate directly.")
+def synth(register: Path, psvs: int, seed: int, **options: Any) -> None:
+    """Write a synthetic plant into the folder REGISTER, for trials and benchmarks."""
+    from psvreg.flows.synthesis import write_synthetic_register
+
+    for path in write_synthetic_register(register, psvs, seed, **options):
+        click.echo(f"wrote {path}")
+    click.echo(f"Next: psvreg run {register} --direct")
+
+
+@commands.command()
+@_register
 @click.option("--all", "everything", is_flag=True, help="List every bad cell, not the first few of each cause.")
 def check(register: Path, everything: bool) -> None:
     """Check REGISTER without publishing anything.
@@ -298,7 +362,7 @@ def main() -> None:
         click.echo("Interrupted.", err=True)
         sys.exit(NOTHING_PUBLISHED)
     except PsvregError as error:
-        from psvreg.dashboards.terminal import printable
+        from psvreg.dashboards.wording import printable
 
         click.echo(
             "\n".join(map(printable, [*f"Error: {error}".split("\n"), *getattr(error, "__notes__", [])])), err=True

@@ -9,6 +9,7 @@ from typing import Any, Protocol, TypeVar
 
 import polars as pl
 
+from psvreg.flows.dashboard_file import mark_outdated, write_dashboard
 from psvreg.flows.database.access import latest_database
 from psvreg.flows.database.publishing import only_run, publish
 from psvreg.flows.database.snapshots import stored_snapshot
@@ -71,15 +72,29 @@ def _publish(results: Results, before: Snapshot | None, now: Snapshot, overridde
     return Published(run_id, database, results.counts, newly.to_dicts())
 
 
+def _reason(error: Exception) -> str:
+    return str(error) if isinstance(error, PsvregError) else f"{type(error).__name__}: {error}"
+
+
+def _recalculate(location: Path, out: Path, force: bool, started_at: datetime, run_step: StepRunner) -> Published:
+    before = run_step("read the last run", _last_run, out)
+    register = run_step(READ_STEP, read_register, location)
+    results = run_step("calculate scenarios, areas and valves", _calculate, register, out, started_at.date())
+    sizes = before.run["list_sizes"] if before else {}
+    overridden = run_step("check the results as a whole", check_results, register, results, sizes, force)
+    now = snapshot_of(register, results, location, started_at)
+    return run_step("publish the results and changes", _publish, results, before, now, overridden, out)
+
+
 def _run(location: Path, out: Path, force: bool, started_at: datetime, run_step: StepRunner) -> Published:
     with only_run(out):
-        before = run_step("read the last run", _last_run, out)
-        register = run_step(READ_STEP, read_register, location)
-        results = run_step("calculate scenarios, areas and valves", _calculate, register, out, started_at.date())
-        sizes = before.run["list_sizes"] if before else {}
-        overridden = run_step("check the results as a whole", check_results, register, results, sizes, force)
-        now = snapshot_of(register, results, location, started_at)
-        return run_step("publish the results and changes", _publish, results, before, now, overridden, out)
+        try:
+            published = _recalculate(location, out, force, started_at, run_step)
+        except Exception as error:
+            mark_outdated(out, started_at, _reason(error))
+            raise
+        published.warnings.extend(run_step("write the dashboard", write_dashboard, out, started_at))
+        return published
 
 
 def run_steps(
@@ -98,7 +113,7 @@ def run_steps(
     try:
         published = _run(register, out, force, started_at, run_step)
     except Exception as error:
-        reason = str(error) if isinstance(error, PsvregError) else f"{type(error).__name__}: {error}"
+        reason = _reason(error)
         keep_failure(out, register, started_at, reason)
         text = f"psvreg published nothing for {register}: {reason}"
         if webhook and (warning := notify(webhook, "run_failed", text, register=str(register), reason=reason)):

@@ -6,7 +6,23 @@ or removed, so an unchanged night stores nothing, and any run is the latest with
 
 from psvreg.schemas.outputs import COUNT, FLAG, Table
 
-MIGRATIONS: dict[int, str] = {}
+_ITEMS_2 = """item VARCHAR, system VARCHAR, kind VARCHAR, fluid VARCHAR, design_pressure_barg DOUBLE,
+    operating_pressure_barg DOUBLE, operating_temperature_c DOUBLE, diameter_m DOUBLE, length_m DOUBLE, head VARCHAR,
+    elevation_m DOUBLE, liquid_level_m DOUBLE, is_fire_exposed BOOLEAN, source VARCHAR"""
+_COLUMNS_2 = (
+    ("working", "stated_for VARCHAR"),
+    ("input_uses", "file VARCHAR"),
+    ("input_uses", '"row" BIGINT'),
+    ("valve_selections", "code VARCHAR"),
+    ("valve_selections", "discharges_to VARCHAR"),
+    ("valve_selections", "superimposed_back_pressure_barg DOUBLE"),
+    ("valve_selections", "has_rupture_disk BOOLEAN"),
+)
+MIGRATIONS: dict[int, str] = {
+    1: f"CREATE TABLE protected_items ({_ITEMS_2});"
+    f"CREATE TABLE history.protected_items (run_id BIGINT, is_added BOOLEAN, {_ITEMS_2});"
+    + "".join(f"ALTER TABLE {s}.{table} ADD COLUMN {new};" for table, new in _COLUMNS_2 for s in ("main", "history"))
+}
 """For each format before `FORMAT_VERSION`, the SQL that makes a database of it one of the next."""
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 VERDICTS = ("undersized", "incomplete", "unsized", "adequate")
 SEVERITIES = ("critical", "major", "minor", "advisory")
 
@@ -116,6 +116,10 @@ VALVE_SELECTIONS = Table(
         "device_area_mm2": (NUMBER, "Area of this device alone."),
         "stand_in_used_pct": (NUMBER, "For a spare: capacity used when it replaces the largest duty device."),
         "source": (TEXT, "File and row of this device."),
+        "code": (TEXT, "Code of this device."),
+        "discharges_to": (TEXT, "What it discharges to."),
+        "superimposed_back_pressure_barg": (NUMBER, "Its constant and variable superimposed back pressure together."),
+        "has_rupture_disk": (FLAG, "A rupture disk is upstream of it."),
     },
 )
 UNDERSIZED_VALVES = Table(
@@ -135,10 +139,31 @@ WORKING = Table(
         "position": (COUNT, "Order within the case."),
         "quantity": (TEXT, "What the value is."),
         "symbol": (TEXT, "Its symbol in the formulas."),
-        "formula": (TEXT, "How it follows from the values before it."),
+        "formula": (TEXT, "How it follows from the other values, and the units that this takes if they differ."),
         "value": (NUMBER, "The value."),
         "unit": (TEXT, "Its unit."),
         "origin": (TEXT, "stated, library, default, setting or calculated."),
+        "stated_for": (TEXT, "Whose row holds a stated value: the case's, the fluid's or the device's."),
+    },
+)
+PROTECTED_ITEMS = Table(
+    "protected_items",
+    "One row for each item that a device protects, with what its rows say of it.",
+    {
+        "item": (TEXT, "Protected item."),
+        **_SYSTEM,
+        "kind": (TEXT, "Kind of item."),
+        "fluid": (TEXT, "What it holds."),
+        "design_pressure_barg": (NUMBER, "Design pressure; of two rows for one exchanger side, the lower."),
+        "operating_pressure_barg": (NUMBER, "Operating pressure."),
+        "operating_temperature_c": (NUMBER, "Operating temperature."),
+        "diameter_m": (NUMBER, "Diameter."),
+        "length_m": (NUMBER, "Length, tangent to tangent."),
+        "head": (TEXT, "Shape of its heads."),
+        "elevation_m": (NUMBER, "Height above grade."),
+        "liquid_level_m": (NUMBER, "Liquid level."),
+        "is_fire_exposed": (FLAG, "It is not said to be out of a fire's reach."),
+        "source": (TEXT, "File and row of the item."),
     },
 )
 FINDINGS = Table(
@@ -274,7 +299,13 @@ INPUTS = Table(
 INPUT_USES = Table(
     "input_uses",
     "One row for each row of the register and each relief system that it bears on.",
-    {"list": INPUTS.columns["list"], "key": INPUTS.columns["key"], **_SYSTEM},
+    {
+        "list": INPUTS.columns["list"],
+        "key": INPUTS.columns["key"],
+        **_SYSTEM,
+        "file": REJECTED_ROWS.columns["file"],
+        "row": REJECTED_ROWS.columns["row"],
+    },
 )
 CHANGES = Table(
     "changes",
@@ -315,6 +346,7 @@ RUNS = Table(
 RESULT_TABLES = (
     SCENARIO_RESULTS, GOVERNING_SCENARIOS, VALVE_SELECTIONS, UNDERSIZED_VALVES, WORKING, LINE_CHECKS, FINDINGS,
     CHECK_COVERAGE, SCENARIO_COVERAGE, FLARE_LOADS, FLARE_CONTRIBUTORS, HEADROOM, REJECTED_ROWS, INPUTS, INPUT_USES,
+    PROTECTED_ITEMS,
 )  # fmt: skip
 """What `calculate` gives."""
 TABLES = (*RESULT_TABLES, CHANGES, RUNS)

@@ -122,7 +122,8 @@ class Settings(_Section):
     atmospheric_pressure: Pressure = Field(
         default=units.STANDARD_ATMOSPHERE, ge=5e4, le=1.1e5, description="The site's atmospheric pressure."
     )
-    display_units: UnitSystem = Field(default="si", description="Units of terminal output.")
+    display_units: UnitSystem = Field(default="si", description="Units that reports start in.")
+    stale_after_hours: float = Field(default=36, gt=0, description="Age at which the dashboard calls a run stale.")
     api520_edition: Literal[7, 8, 9, 10] = Field(default=10, description="Edition of the viscosity correction.")
     valve_table: str | None = Field(
         default=None, description="A vendor's rating table to use in place of API 526, relative to the register."

@@ -224,6 +224,7 @@ FLOW = Dimension(
     bases={"mass": "kg/s", "volume": "m³/s", "molar": "kmol/s"},
 )
 VOLUME_FLOW = Dimension("volume flow", tuple(u for u in FLOW.units if u.basis == "volume"), "L/min", "gpm")
+MOLAR_FLOW = Dimension("molar flow", tuple(u for u in FLOW.units if u.basis == "molar"), "kmol/h", "lbmol/h")
 POWER = Dimension(
     "heat flow",
     _units(
@@ -331,8 +332,25 @@ DN_INCHES = {
 _SHOWN = (
     PRESSURE, ABSOLUTE_PRESSURE, PRESSURE_DIFFERENCE, TEMPERATURE, LENGTH, BORE, SURFACE, FLOW_AREA, FLOW,
     VOLUME_FLOW, POWER, DENSITY, HEAT_CAPACITY, SPECIFIC_ENERGY, EXPANSION, CONDUCTIVITY, MASS_FLUX, FORCE,
+    MOLAR_FLOW,
 )  # fmt: skip
 _BY_SI_UNIT = {dimension.si: dimension for dimension in _SHOWN}
+
+
+def conversion(stored: str, wanted: str, atmosphere: float = STANDARD_ATMOSPHERE) -> tuple[float, float]:
+    """The factor and offset that take a value from a unit of the result tables to another.
+
+    >>> conversion("barg", "kPa(a)")
+    (100.0, 101.325)
+    """
+    dimension = _BY_SI_UNIT[stored]
+    source, target = dimension.shown_in("si"), dimension.by_key[unit_key(wanted)]
+    zero = source.offset + (atmosphere if source.basis == "gauge" else 0.0)
+    return source.factor / target.factor, from_si(zero, target, atmosphere)
+
+
+US_UNITS = {si: (dimension.us, *conversion(si, dimension.us)) for si, dimension in _BY_SI_UNIT.items()}
+"""For each unit of the result tables: its US counterpart, and the factor and offset that lead there."""
 
 
 def in_system(value: float, si_unit: str, system: UnitSystem) -> tuple[float, str]:
@@ -342,8 +360,7 @@ def in_system(value: float, si_unit: str, system: UnitSystem) -> tuple[float, st
     >>> round(value, 6), unit
     (212.0, '°F')
     """
-    dimension = _BY_SI_UNIT.get(si_unit)
-    if dimension is None or system == "si":
+    if system == "si" or si_unit not in US_UNITS:
         return value, si_unit
-    stored, shown = dimension.shown_in("si"), dimension.shown_in(system)
-    return (value * stored.factor + stored.offset - shown.offset) / shown.factor, shown.name
+    name, factor, offset = US_UNITS[si_unit]
+    return value * factor + offset, name

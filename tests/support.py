@@ -33,6 +33,10 @@ OIL = {
     "z": 0.9,
     "relieving_temperature": "200 degC",
 }
+HOSTILE = (
+    "</script><b>", "=1+1", "../../up", "<img src=x onerror=alert(1)>", "#panic() *x* $y$ \\", "<r><t>x</t></r>",
+    "@SUM(A1)", "{{ 7*7 }} %41 a+b&c?d", "'); DROP TABLE runs; --", "<!--/failure-->", "constructor", "Ø-101 Δp",
+)  # fmt: skip
 
 
 def write_rows(path, rows, encoding="utf-8", **dialect):

@@ -19,7 +19,7 @@ from psvreg.transforms.lines.built_up import size_with_lines
 from psvreg.transforms.lines.line_checks import check_lines, starved_devices
 from psvreg.transforms.loads import LOAD_STEPS, with_load
 from psvreg.transforms.plant import assemble_plant
-from psvreg.transforms.relief_state import STATE_STEPS, with_relief_state
+from psvreg.transforms.relief_state import PRESSURE_STEPS, STATE_STEPS, with_relief_state
 from psvreg.transforms.results import Results, conform, lasting_case_ids, named, with_case_ids
 from psvreg.transforms.selection import select_valves
 from psvreg.transforms.sizing.back_pressure import needs_by_type
@@ -45,8 +45,9 @@ def calculate(
     cases = with_events(with_load(with_relief_state(cases, plant)))
     paired, duties = size_with_lines(pair_duties(cases, plant), plant)
     duties = with_shares(duties, plant)
-    working += trace(cases.filter(col("scenario") != INPUT_DATA), (*STATE_STEPS, *LOAD_STEPS), 1, plant.atmosphere)
-    working += trace(duties.filter(col("sizing_gap").is_null()), SIZING_STEPS, 2, plant.atmosphere)
+    for stage, steps in ((0, PRESSURE_STEPS), (2, (*STATE_STEPS, *LOAD_STEPS))):
+        working += trace(cases.filter(col("scenario") != INPUT_DATA), steps, stage, plant.atmosphere)
+    working += trace(duties.filter(col("sizing_gap").is_null()), SIZING_STEPS, 3, plant.atmosphere)
     cases = settle_cases(cases, duties)
     governing = governing_cases(cases)
     lines = check_lines(duties, plant)
@@ -63,6 +64,7 @@ def calculate(
         scenario_results=with_case_ids(scenario_results, case_ids),
         governing_scenarios=with_case_ids(results.governing_scenarios(plant, devices, governing), case_ids),
         valve_selections=results.valve_selections(plant, devices, selections),
+        protected_items=results.protected_items(plant),
         line_checks=with_case_ids(audit_results.line_checks(lines, cases), case_ids),
         findings=conform(named(findings(outcomes, plant.links.waivers, today), plant), outputs.FINDINGS),
         check_coverage=conform(check_coverage(outcomes), outputs.CHECK_COVERAGE),

@@ -33,7 +33,7 @@ def gather_cases(plant: Plant) -> tuple[pl.DataFrame, list[pl.LazyFrame]]:
     for derive in SCENARIOS:
         derived = derive(plant)
         frame = derived.frame.with_columns(case_id=pl.int_range(pl.len()) + sum(map(len, frames)))
-        working += trace(frame.filter(col("excluded").is_null()), derived.steps, 0, plant.atmosphere)
+        working += trace(frame.filter(col("excluded").is_null()), derived.steps, 1, plant.atmosphere)
         frames.append(frame.select(*CASE).cast(CASE))
     cases = apply_stated(pl.concat(frames), plant)
     gaps = pl.concat([plant.doubts, _without_scenario(cases, plant)]).with_columns(

@@ -16,7 +16,7 @@ COMPARED = (outputs.VALVE_SELECTIONS, outputs.GOVERNING_SCENARIOS, outputs.FINDI
 _FIELDS = ("valve", "verdict", "governing_scenario", "required_area_mm2", "installed_area_mm2", "selection")
 _DESCRIPTIVE = ("note", "service", "discharges_to", "fire_zone", "design_temperature")
 _FOR_FINDINGS_ONLY = ("last_tested", "test_interval", "recorded_load", "recorded_area", "inlet_class", "outlet_class")
-_WITHOUT_EFFECT = ("display_units", "gate.", "input.may_be_empty")
+_WITHOUT_EFFECT = ("display_units", "stale_after_hours", "gate.", "input.may_be_empty")
 _NAMED_CELLS = 5
 _IS_FINDING = col("field").str.starts_with("finding")
 

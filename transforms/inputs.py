@@ -76,7 +76,7 @@ def input_uses(register: Register, plant: Plant, cases: pl.DataFrame) -> pl.Data
         rows[name]
         .select("row", "system")
         .join(_keyed(register, name).select("row", "key"), on="row")
-        .with_columns(list=pl.lit(name))
-        for name in register.sources
+        .with_columns(list=pl.lit(name), file=pl.lit(source.file))
+        for name, source in register.sources.items()
     )
-    return uses.select("list", "key", "system").unique().sort(pl.all())
+    return uses.select("list", "key", "system", "file", "row").unique().sort(pl.all())

@@ -8,7 +8,7 @@ from psvreg.transforms.expressions import col, floored, holds, text_if
 from psvreg.transforms.properties import gas_density
 from psvreg.transforms.relief_state import IS_GAS, IS_LIQUID, IS_OPEN, IS_VAPOUR
 from psvreg.transforms.scenarios.case import BOILING, BOILS, EXPANDS
-from psvreg.transforms.working import CALCULATED, DEFAULT, STATED, Step
+from psvreg.transforms.working import CALCULATED, DEFAULT, STATED, Step, first_of
 
 _BASIS = col("flow_basis")
 _BOILED_LIQUID = holds((col("regime") == BOILING) & (col("stored_phase") == "liquid"))
@@ -69,15 +69,46 @@ def with_load(cases: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+_IS_STATED, _HAS_CREDIT = col("load_method") == "stated load", col("credit_mass") > 0
 LOAD_STEPS = (
-    Step("Outflow credit", "", col("credit_mass"), units.FLOW, origin=STATED, where=col("credit_mass") > 0),
+    Step("Heat input", "Q", col("heat_input"), units.POWER, None, STATED, col("load_method") == "stated heat input"),
+    *(
+        Step(
+            quantity,
+            symbol,
+            col("flow"),
+            dimension,
+            None,
+            first_of((_IS_STATED, "stated"), otherwise="calculated"),
+            where,
+        )
+        for quantity, symbol, dimension, where in (
+            ("Flow by volume", "qv", units.VOLUME_FLOW, _BASIS == "volume"),
+            ("Flow by moles", "n", units.MOLAR_FLOW, _BASIS == "molar"),
+        )
+    ),
+    Step("Density at relief", "ρ1", col("relief_density"), units.DENSITY, where=_BASIS == "volume"),
+    Step("Outflow credit", "Wc", col("credit_mass"), units.FLOW, origin=STATED, where=_HAS_CREDIT),
     Step(
         "Relief load",
         "W",
         col("load"),
         units.FLOW,
-        pl.coalesce(text_if(_BASIS == BOILS, "Q/λ"), text_if(_BASIS == EXPANDS, "α·Q/c")),
-        pl.when(col("load_method") == "stated load").then(STATED).otherwise(CALCULATED),
+        first_of(
+            (_BASIS == BOILS, "Q/λ, with W in kg/s"),
+            (_BASIS == EXPANDS, "α·Q/c, with Q in W, W in kg/s"),
+            (_BASIS == "volume", "qv·ρ1, with qv in m³/h"),
+            (_BASIS == "molar", "n·M"),
+            (_HAS_CREDIT, "Wi − Wc"),
+        ),
+        pl.when(_IS_STATED, _BASIS == "mass").then(STATED).otherwise(CALCULATED),
     ),
-    Step("Relief load by volume", "q", col("load") / col("liquid_density"), units.VOLUME_FLOW, "W/ρ", where=IS_LIQUID),
+    Step(
+        "Relief load by volume",
+        "q",
+        col("load") / col("liquid_density"),
+        units.VOLUME_FLOW,
+        "W/ρ, with q in m³/h",
+        where=IS_LIQUID,
+    ),
 )

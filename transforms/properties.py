@@ -10,7 +10,7 @@ from psvreg.transforms.expressions import NO_NUMBER, NO_TEXT, attach, col, figur
 from psvreg.transforms.library.states import ABOVE_CRITICAL
 from psvreg.transforms.library.substances import WATER
 from psvreg.transforms.plant import Plant
-from psvreg.transforms.working import DEFAULT, STATED, Step
+from psvreg.transforms.working import DEFAULT, OF_FLUID, STATED, Step
 
 WATER_MW = 18.015
 PURE_WATER = f"{WATER}=1"
@@ -188,4 +188,4 @@ def property_step(quantity: str, symbol: str, name: str, where: pl.Expr, note: p
     value = col(name) if column.default is None else column.or_default
     source = col("lib_engine") if note is None else joined(col("lib_engine"), note, separator=": ")
     assert column.dimension is not None
-    return Step(quantity, symbol, value, column.dimension, text_if(origin == LIBRARY, source), origin, where)
+    return Step(quantity, symbol, value, column.dimension, text_if(origin == LIBRARY, source), origin, where, OF_FLUID)

@@ -3,7 +3,7 @@
 import polars as pl
 
 from psvreg.schemas import units
-from psvreg.transforms.expressions import col, floored, holds, joined, lacking, text_if
+from psvreg.transforms.expressions import NO_TEXT, col, floored, holds, joined, lacking, text_if
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.properties import (
     FLASHES_SOMEWHERE,
@@ -25,7 +25,7 @@ from psvreg.transforms.properties import (
 from psvreg.transforms.scenarios.case import BOILING, BOILS, EXPANDS, GAS, LET_DOWN, LIQUID, STORED
 from psvreg.transforms.sizing.omega import stated_inlet_density, stated_omega
 from psvreg.transforms.sizing.steam import saturation_temperature
-from psvreg.transforms.working import CALCULATED, DEFAULT, STATED, Step
+from psvreg.transforms.working import CALCULATED, DEFAULT, STATED, Step, first_of
 
 _PHASE, _REGIME, _BASIS, _PRESSURE = col("phase"), col("regime"), col("flow_basis"), col("relieving_pressure")
 IS_GAS, IS_LIQUID, IS_MIXED = (holds(_PHASE == phase) for phase in ("gas", "liquid", "two_phase"))
@@ -216,16 +216,26 @@ def with_relief_state(cases: pl.DataFrame, plant: Plant) -> pl.DataFrame:
 
 
 _BY_EQUATION = IS_GAS & ~col("integrates")
-STATE_STEPS = (
-    Step("Lowest set or design pressure", "Ps", col("basis_pressure"), units.PRESSURE, origin=STATED),
+PRESSURE_STEPS = (
+    Step(
+        "Lowest set or design pressure",
+        "Ps",
+        col("basis_pressure"),
+        units.PRESSURE,
+        "the lowest of the system's devices and items",
+        STATED,
+        stated_for=NO_TEXT,
+    ),
     Step(
         "Overpressure allowed",
-        "",
+        "ΔPo",
         _PRESSURE - col("basis_pressure"),
         units.PRESSURE_DIFFERENCE,
         "by the code, or as stated",
     ),
-    Step("Relieving pressure", "P1", _PRESSURE, units.ABSOLUTE_PRESSURE, "Ps + overpressure"),
+    Step("Relieving pressure", "P1", _PRESSURE, units.ABSOLUTE_PRESSURE, "Ps + ΔPo, with Ps in bara"),
+)
+STATE_STEPS = (
     Step(
         "Relieving temperature",
         "T",
@@ -236,8 +246,9 @@ STATE_STEPS = (
             text_if((col("temperature_origin") == LIBRARY) & _BY_ENTHALPY, "let down at constant enthalpy"),
         ),
         col("temperature_origin"),
+        stated_for=first_of((col("own_temperature").is_null(), "fluid"), (col("stated_id").is_not_null(), "case")),
     ),
-    property_step("Molar mass", "M", "mw", IS_GAS),
+    property_step("Molar mass", "M", "mw", IS_GAS | (_BASIS == "molar")),
     property_step("Ratio of specific heats", "k", "k", _BY_EQUATION),
     property_step("Compressibility", "Z", "z", IS_GAS),
     property_step("Liquid density", "ρ", "liquid_density", IS_LIQUID),

@@ -6,7 +6,7 @@ from functools import cached_property
 import polars as pl
 
 from psvreg.schemas import outputs
-from psvreg.schemas.lists import PSVS
+from psvreg.schemas.lists import EQUIPMENT, PSVS
 from psvreg.schemas.outputs import Table
 from psvreg.schemas.register import Register
 from psvreg.schemas.units import BAR, HOUR, ZERO_CELSIUS
@@ -51,6 +51,7 @@ class Results:
     scenario_results: pl.DataFrame
     governing_scenarios: pl.DataFrame
     valve_selections: pl.DataFrame
+    protected_items: pl.DataFrame
     line_checks: pl.DataFrame
     findings: pl.DataFrame
     check_coverage: pl.DataFrame
@@ -168,4 +169,29 @@ def valve_selections(plant: Plant, devices: pl.DataFrame, selections: pl.DataFra
         installed_orifice=pl.lit(devices["designation"].fill_null(devices["orifice"])),
         device_area_mm2=col("device_area") * _MM2,
         stand_in_used_pct=pl.when(col("stand_in_used").is_finite()).then(100 * col("stand_in_used")),
+        code=PSVS["code"].or_default,
+        superimposed_back_pressure_barg=(col("destination_pressure") - plant.atmosphere) / BAR,
+        has_rupture_disk=holds(col("rupture_disk")),
+    )
+
+
+def protected_items(plant: Plant) -> pl.DataFrame:
+    shape = ("diameter", "length", "head", "elevation", "liquid_level", "fire_exposed")
+    sound = col("set_aside").is_null()
+    equipment = plant.links.equipment.select("item_key", "source", pl.when(sound).then(col("kind", "fluid", *shape)))
+    sides = plant.links.sides.select("item_key", side_source="source", side_fluid=pl.when(sound).then("fluid"))
+    items = plant.items
+    for rows in (equipment, sides):
+        items = attach(items, rows.unique("item_key", keep="first"), "item_key")
+    return conform(
+        named(items, plant),
+        outputs.PROTECTED_ITEMS,
+        kind=pl.coalesce("kind", text_if(col("side_source").is_not_null(), "exchanger side")),
+        fluid=pl.coalesce("side_fluid", "fluid"),
+        **{f"{name}_barg": (col(name) - plant.atmosphere) / BAR for name in ("design_pressure", "operating_pressure")},
+        operating_temperature_c=col("operating_temperature") - ZERO_CELSIUS,
+        **{f"{name}_m": name for name in ("diameter", "length", "elevation", "liquid_level")},
+        head=pl.when(col("diameter").is_not_null()).then(EQUIPMENT["head"].or_default),
+        is_fire_exposed=EQUIPMENT["fire_exposed"].or_default,
+        source=joined(col("side_source"), col("source")),
     )

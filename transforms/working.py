@@ -7,14 +7,20 @@ import polars as pl
 
 from psvreg.schemas.column import Column
 from psvreg.schemas.units import NUMBER, Dimension
-from psvreg.transforms.expressions import col
+from psvreg.transforms.expressions import col, text_if
 
-STATED, DEFAULT, CALCULATED = pl.lit("stated"), pl.lit("default"), pl.lit("calculated")
+STATED, DEFAULT, CALCULATED, SETTING = map(pl.lit, ("stated", "default", "calculated", "setting"))
+# Whose row a stated value stands in.
+OF_CASE, OF_FLUID, OF_DEVICE = map(pl.lit, ("case", "fluid", "device"))
 
 
 @dataclass(frozen=True)
 class Step:
-    """One line of working. It is left out where its value is null or `where` is not true."""
+    """One line of working. It is left out where its value is null or `where` is not true.
+
+    A formula in the symbols of other lines is shown with their numbers put in. Units other than those of the result
+    tables follow it, as in "Q/λ, with W in kg/s". Any other formula is shown as the words that it is.
+    """
 
     quantity: str
     symbol: str
@@ -23,10 +29,17 @@ class Step:
     formula: str | pl.Expr | None = None
     origin: pl.Expr = CALCULATED
     where: pl.Expr | None = None
+    stated_for: pl.Expr | None = None
+    """If not the case, or in sizing the device."""
 
 
 def origin_of(stated: pl.Expr, otherwise: pl.Expr = DEFAULT) -> pl.Expr:
     return pl.when(stated.is_not_null()).then(STATED).otherwise(otherwise)
+
+
+def first_of(*choices: tuple[pl.Expr, str], otherwise: str | None = None) -> pl.Expr:
+    """The formula of the first condition that holds."""
+    return pl.coalesce(*(text_if(*choice) for choice in choices), pl.lit(otherwise, pl.String))
 
 
 def given(quantity: str, symbol: str, column: Column, where: pl.Expr | None = None) -> Step:
@@ -38,6 +51,7 @@ def given(quantity: str, symbol: str, column: Column, where: pl.Expr | None = No
 def trace(frame: pl.DataFrame, steps: Sequence[Step], stage: int, atmosphere: float) -> list[pl.LazyFrame]:
     """One row for each case and step, in the units of the result tables. Nothing is built until it is read."""
     psv_tag = col("psv_tag") if "psv_tag" in frame.columns else pl.lit(None, pl.String)
+    owner = OF_DEVICE if "psv_tag" in frame.columns else OF_CASE
     lines = []
     for position, step in enumerate(steps if frame.height else (), 100 * stage):
         unit = step.dimension.shown_in("si")
@@ -56,6 +70,7 @@ def trace(frame: pl.DataFrame, steps: Sequence[Step], stage: int, atmosphere: fl
                 value=(step.value - zero) / unit.factor,
                 unit=pl.lit(unit.name.removesuffix("-")),
                 origin=step.origin,
+                stated_for=text_if(step.origin == STATED, owner if step.stated_for is None else step.stated_for),
             )
         )
     return lines

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import duckdb
 
+from psvreg.flows.database.definitions import STORED_TABLES, as_of_macros, views_and_comments
 from psvreg.schemas import history, outputs
 from psvreg.schemas.errors import StoreError
 from psvreg.schemas.outputs import sql_text
@@ -16,6 +17,7 @@ from psvreg.schemas.outputs import sql_text
 DATABASE = "register.duckdb"
 WAITING = "register.new.duckdb"
 """Newer results that could not take the database's place while a program held it open."""
+DASHBOARD = "dashboard.html"
 FAILURES = "failed-runs.jsonl"
 _NO_DOWNLOADS = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 
@@ -70,6 +72,8 @@ def attach_results(connection: duckdb.DuckDBPyConnection, path: Path, name: str,
     connection.execute(f"USE {name}")
     for step in range(version, outputs.FORMAT_VERSION):
         connection.execute(history.MIGRATIONS[step])
+    if version < outputs.FORMAT_VERSION:
+        connection.execute(as_of_macros() + views_and_comments(STORED_TABLES))
     connection.execute(f"USE {before}; DETACH {name}")
     _attach(connection, copy, name, "READ_ONLY")
 

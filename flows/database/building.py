@@ -6,7 +6,8 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
-from psvreg.schemas import history, outputs
+from psvreg.flows.database.definitions import STORED_TABLES, as_of_macros, create_tables, views_and_comments
+from psvreg.schemas import outputs
 from psvreg.schemas.outputs import Table, sql_text
 
 # A file in DuckDB 2.0's own format does not open in the 1.4 drivers that SQL clients and Excel use.
@@ -19,17 +20,6 @@ class _ArrowStream:
 
     def __init__(self, frame: pl.DataFrame) -> None:
         self.__arrow_c_stream__ = frame.__arrow_c_stream__
-
-
-def _create(connection: duckdb.DuckDBPyConnection, table: Table) -> None:
-    typed = ", ".join(f'"{name}" {sql_type}' for name, (sql_type, _) in table.columns.items())
-    kind = "VIEW" if table.query else "TABLE"
-    statements = [
-        f"CREATE {kind} {table.name} " + (f"AS {table.select}" if table.query else f"({typed})"),
-        f"COMMENT ON {kind} {table.name} IS {sql_text(table.meaning)}",
-        *(f'COMMENT ON COLUMN {table.name}."{name}" IS {sql_text(text)}' for name, (_, text) in table.columns.items()),
-    ]
-    connection.execute("; ".join(statements))
 
 
 def _insert(connection: duckdb.DuckDBPyConnection, table: Table, frame: pl.DataFrame) -> None:
@@ -52,11 +42,9 @@ def build(connection: duckdb.DuckDBPyConnection, path: Path, frames: Mapping[str
     connection.execute(f"ATTACH {sql_text(path)} AS register ({_OPTIONS}); USE register")
     connection.begin()
     connection.execute("CREATE SCHEMA history")
-    for table in (*outputs.TABLES, *map(history.history_of, outputs.KEPT_TABLES)):
-        _create(connection, table)
+    connection.execute(create_tables(STORED_TABLES) + as_of_macros() + views_and_comments(STORED_TABLES))
     for table in outputs.KEPT_TABLES:
         _insert(connection, table, frames[table.name])
-        connection.execute(f"CREATE MACRO {table.name}_as_of(run) AS TABLE {history.as_of(table, 'run')}")
         if run_id > 1:
             _carry_history(connection, table, run_id)
     if run_id > 1:

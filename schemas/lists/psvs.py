@@ -125,7 +125,7 @@ PSVS = ListSpec(
             "kd_liquid",
             "Certified coefficient for liquid, where the valve also relieves vapour.",
             "kdr liquid",
-            "the lower of `kd` and 0.65",
+            "`kd`, if up to 0.8 on a valve that passes only liquid; with vapour too, the lower of `kd` and 0.65",
         ),
         _factor(
             "kb",

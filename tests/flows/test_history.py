@@ -2,14 +2,17 @@
 
 import copy
 import json
+import lzma
 import random
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 import duckdb
 import pytest
 
 from psvreg.flows import pipeline, read_register, run_record
 from psvreg.flows.database.access import open_results
+from psvreg.flows.exporting import Export, export
 from psvreg.flows.pipeline import run_steps
 from psvreg.schemas import history, outputs
 from psvreg.transforms.changes import find_changes
@@ -131,23 +134,40 @@ def test_each_change_comes_with_its_cause(tmp_path, monkeypatch):
     ]
 
 
-def test_an_older_format_is_migrated_whole_and_reading_leaves_it_as_it_is(tmp_path, monkeypatch):
-    lists = sample_lists()
-    night(tmp_path, lists, 1)
-    database = night(tmp_path, edit(lists, "exchangers", "E-2494", tube_od=25.4), 2).database
-    verdicts = "SELECT psv_tag, verdict FROM valve_selections ORDER BY ALL"
-    expected = [rows(tmp_path, verdicts, run) for run in "12"]
-    rename = "ALTER TABLE valve_selections RENAME {0} TO {1}; ALTER TABLE history.valve_selections RENAME {0} TO {1}"
-    with duckdb.connect(database) as connection:
-        connection.execute(rename.format("verdict", "outcome"))
-    monkeypatch.setitem(history.MIGRATIONS, outputs.FORMAT_VERSION, rename.format("outcome", "verdict"))
-    monkeypatch.setattr(outputs, "FORMAT_VERSION", outputs.FORMAT_VERSION + 1)
-    older = database.read_bytes()
-    assert [rows(tmp_path, verdicts, run) for run in "12"] == expected
+def test_a_released_database_of_format_1_opens_whole_and_takes_the_next_run(tmp_path):
+    """It holds two nights of the sample plant, the second with PSV-2494's orifice changed from J to H."""
+    older = lzma.decompress((Path(__file__).parent / "released" / "format-1.duckdb.xz").read_bytes())
+    database = tmp_path / "out" / "register.duckdb"
+    database.parent.mkdir()
+    database.write_bytes(older)
+    expected = {}
+    with duckdb.connect(database, read_only=True) as connection:
+        for (table,) in connection.execute(
+            "SELECT table_name FROM duckdb_tables WHERE schema_name = 'main'"
+        ).fetchall():
+            names = ", ".join(f'"{name}"' for name in connection.table(table).columns)
+            for run in (1, 2):
+                then = f"runs WHERE run_id <= {run}" if table == "runs" else f"{table}_as_of({run})"
+                found = connection.execute(f"SELECT {names} FROM {then} ORDER BY ALL").fetchall()
+                expected[f"SELECT {names} FROM {table} ORDER BY ALL", str(run)] = found
+    assert len(expected) == 2 * 16
+
+    def assert_whole():
+        for run in "12":
+            with open_results(database.parent, run) as connection:
+                for (query, its_run), found in expected.items():
+                    assert its_run != run or connection.execute(query).fetchall() == found, query
+        assert rows(tmp_path, "SELECT psv_tag, code FROM undersized_valves", "1") == [("PSV-2485", None)]
+        assert rows(tmp_path, "SELECT count(*) FROM protected_items_as_of(1)") == [(0,)]
+
+    assert_whole()
+    assert export(Export(database.parent, "pdf", tags=["PSV-2494"]))[0].stat().st_size > 0
     assert database.read_bytes() == older
-    night(tmp_path, lists, 3)
-    monkeypatch.setattr(history, "MIGRATIONS", {})
-    assert [rows(tmp_path, verdicts, run) for run in "123"] == [*expected, expected[1]]
+    night(tmp_path, sample_lists(), 3)
+    assert_whole()
+    assert rows(tmp_path, 'SELECT "before", "after" FROM changes WHERE field = \'verdict\'') == [
+        ("undersized", "adequate")
+    ]
 
 
 def test_every_older_format_has_a_migration():

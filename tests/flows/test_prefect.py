@@ -20,7 +20,7 @@ def test_the_flow_publishes_quietly_and_records_every_task(home, tmp_path):
     assert done.stdout.startswith("1 valve undersized")
     with closing(sqlite3.connect(home / "prefect.db")) as records:
         assert records.execute("SELECT state_type FROM flow_run").fetchall() == [("COMPLETED",)]
-        assert records.execute("SELECT state_type FROM task_run").fetchall() == [("COMPLETED",)] * 5
+        assert records.execute("SELECT state_type FROM task_run").fetchall() == [("COMPLETED",)] * 6
 
 
 def test_an_unreadable_list_is_tried_again_and_then_is_one_message(home, tmp_path):

@@ -194,3 +194,13 @@ def test_a_site_s_own_valve_table_and_atmosphere(tmp_path):
     outcome = Outcome(tmp_path)
     assert outcome.valves["A"]["designation"] == "Model 9"
     assert outcome.case("A")["relieving_pressure_bara"] == approx(11.8)
+
+
+def test_a_kd_as_high_as_a_gas_one_is_doubted_on_liquid():
+    plants, load = Plants(), {"load": "40 t/h"}
+    certified = {"set_pressure": "10 barg", "orifice_area": "300 mm2"}
+    plants.add("GAS-KD", certified | {"kd": 0.95}, OIL, scenario=load)
+    plants.add("BOTH", certified | {"kd": 0.95, "kd_liquid": 0.6}, OIL, scenario=load)
+    plants.add("LIQUID-KD", certified | {"kd": 0.7}, OIL, scenario=load)
+    assert plants.outcome.verdicts == {"GAS-KD": "incomplete", "BOTH": "undersized", "LIQUID-KD": "undersized"}
+    assert "lacks kd_liquid" in plants.outcome.valves["GAS-KD"]["missing"]

@@ -11,6 +11,7 @@ from psvreg.transforms.working import Step
 STORED, BOILING, GAS, LIQUID, LET_DOWN = map(pl.lit, ("stored", "boiling", "gas", "liquid", "let_down"))
 # Bases of `flow` beside mass, volume and molar: a heat input that boils the fluid, or expands it.
 BOILS, EXPANDS = pl.lit("boils"), pl.lit("expands")
+BY_MASS = pl.col("flow_basis") == "mass"
 
 CASE = pl.Schema(
     {

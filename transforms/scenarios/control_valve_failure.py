@@ -12,7 +12,7 @@ from psvreg.transforms.plant import Plant
 from psvreg.transforms.scenarios.case import Derived, as_cases
 from psvreg.transforms.scenarios.let_down import CASE_COLUMNS, IS_LIQUID, IS_VAPOUR, SOURCE_STEPS, with_source_state
 from psvreg.transforms.sizing.gas import nozzle_flux
-from psvreg.transforms.working import Step, given
+from psvreg.transforms.working import OF_FLUID, Step, first_of, given
 
 # The area of an ideal nozzle that passes as much liquid as a Kv of 1: 1 m³/h of water at a drop of 1 bar.
 _AREA_PER_KV = sqrt(units.WATER_DENSITY / (2 * units.BAR)) / units.HOUR
@@ -20,20 +20,41 @@ _AREA_PER_KV = sqrt(units.WATER_DENSITY / (2 * units.BAR)) / units.HOUR
 _FLOW_K = 1.4
 _LOWEST_FF = 0.68
 _HAS_KV = col("valve_kv").is_not_null()
+_INLET, _OUTLET, _DENSITY = col("source_pressure"), col("normal_pressure"), col("source_density")
+_VAPOR_PRESSURE = capped(col("vapor_pressure").fill_null(0), _INLET)
+_FF = (0.96 - 0.28 * capped(_VAPOR_PRESSURE / col("critical_pressure"), 1.0).sqrt()).fill_null(_LOWEST_FF)
+_IDEAL_FLUX = (
+    pl.when(IS_VAPOUR)
+    .then(nozzle_flux(_INLET, _OUTLET, _DENSITY, col("flow_k")))
+    .otherwise((2 * _DENSITY * (_INLET - _OUTLET)).sqrt())
+)
 
 
-def gas_flow(kv: pl.Expr, inlet: pl.Expr, outlet: pl.Expr, density: pl.Expr, k: pl.Expr, xt: pl.Expr) -> pl.Expr:
-    """IEC 60534-2-1, turbulent: W = N6·Kv·Y·√(x·P·ρ), Y = 1 − x/(3·Fγ·xT), x at most Fγ·xT."""
-    choking = k / 1.4 * xt
-    ratio = capped(1 - outlet / inlet, choking)
-    return kv * _AREA_PER_KV * (1 - ratio / (3 * choking)) * (2 * ratio * inlet * density).sqrt()
+def _drop_ratio(xt: pl.Expr) -> pl.Expr:
+    return capped(1 - _OUTLET / _INLET, col("flow_k") / 1.4 * xt)
 
 
-def liquid_flow(
-    kv: pl.Expr, inlet: pl.Expr, outlet: pl.Expr, density: pl.Expr, fl: pl.Expr, vena_contracta: pl.Expr
-) -> pl.Expr:
-    """IEC 60534-2-1, turbulent: Q = N1·Kv·√(ΔP/G), ΔP at most FL²·(P − FF·Pv), which covers flashing."""
-    return kv * _AREA_PER_KV * (2 * density * capped(inlet - outlet, fl**2 * (inlet - vena_contracta))).sqrt()
+def _expansion(xt: pl.Expr) -> pl.Expr:
+    return 1 - _drop_ratio(xt) / (3 * col("flow_k") / 1.4 * xt)
+
+
+def _liquid_drop(fl: pl.Expr) -> pl.Expr:
+    return capped(_INLET - _OUTLET, fl**2 * (_INLET - _FF * _VAPOR_PRESSURE))
+
+
+def _through_valve(kv: pl.Expr, fl: pl.Expr, xt: pl.Expr) -> pl.Expr:
+    """IEC 60534-2-1, turbulent. A gas: W = N6·Kv·Y·√(x·P·ρ), Y = 1 − x/(3·Fγ·xT), x at most Fγ·xT.
+
+    A liquid: Q = N1·Kv·√(ΔP/G), ΔP at most FL²·(P − FF·Pv), which covers flashing.
+    """
+    flux = (
+        pl.when(IS_VAPOUR)
+        .then(_expansion(xt) * (2 * _drop_ratio(xt) * _INLET * _DENSITY).sqrt())
+        .when(IS_LIQUID)
+        .then((2 * _DENSITY * _liquid_drop(fl)).sqrt())
+        .otherwise("flux")
+    )
+    return kv * _AREA_PER_KV * flux
 
 
 def _with_reducers(valves: pl.DataFrame) -> pl.DataFrame:
@@ -50,33 +71,16 @@ def _with_reducers(valves: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _inflow() -> pl.Expr:
-    inlet, outlet, density, k = (col("source_pressure"), col("normal_pressure"), col("source_density"), col("flow_k"))
-    vapor_pressure = capped(col("vapor_pressure").fill_null(0), inlet)
-    ff = (0.96 - 0.28 * capped(vapor_pressure / col("critical_pressure"), 1.0).sqrt()).fill_null(_LOWEST_FF)
-
-    def through_valve(kv: pl.Expr, fl: pl.Expr, xt: pl.Expr) -> pl.Expr:
-        return (
-            pl.when(IS_VAPOUR)
-            .then(gas_flow(kv, inlet, outlet, density, k, xt))
-            .when(IS_LIQUID)
-            .then(liquid_flow(kv, inlet, outlet, density, fl, ff * vapor_pressure))
-            .otherwise(kv * _AREA_PER_KV * col("flux"))
-        )
-
-    ideal = (
-        pl.when(IS_VAPOUR)
-        .then(nozzle_flux(inlet, outlet, density, k))
-        .otherwise((2 * density * (inlet - outlet)).sqrt())
+_MAIN_FLOW = (
+    pl.when(_HAS_KV)
+    .then(_through_valve(col("valve_kv") * col("fp").fill_null(1), col("fl_fitted"), col("xt_fitted")))
+    .otherwise(
+        INSTRUMENTS["discharge_coefficient"].or_default * pi / 4 * col("bore") ** 2 * pl.coalesce("flux", _IDEAL_FLUX)
     )
-    flux = pl.coalesce("flux", ideal)
-    main = (
-        pl.when(_HAS_KV)
-        .then(through_valve(col("valve_kv") * col("fp").fill_null(1), col("fl_fitted"), col("xt_fitted")))
-        .otherwise(INSTRUMENTS["discharge_coefficient"].or_default * pi / 4 * col("bore") ** 2 * flux)
-    )
-    bypass = INSTRUMENTS["bypass_cv"].or_default * KV_PER_CV
-    return main + through_valve(bypass, INSTRUMENTS["fl"].or_default, INSTRUMENTS["xt"].or_default)
+)
+_BYPASS_FLOW = _through_valve(
+    INSTRUMENTS["bypass_cv"].or_default * KV_PER_CV, INSTRUMENTS["fl"].or_default, INSTRUMENTS["xt"].or_default
+)
 
 
 def _screened_out(atmosphere: float) -> pl.Expr:
@@ -129,7 +133,7 @@ def derive(plant: Plant) -> Derived:
         missing=pl.coalesce(lacking(col("source"), blanks), "source_missing"),
         load_method=pl.when(_HAS_KV).then(pl.lit("IEC 60534, wide open")).otherwise(pl.lit("flow through an orifice")),
         group=col("group"),
-        flow=_inflow(),
+        flow=_MAIN_FLOW + _BYPASS_FLOW,
         credit=col("outflow_credit"),
         credit_basis=col("outflow_credit_basis"),
         **CASE_COLUMNS,
@@ -137,26 +141,76 @@ def derive(plant: Plant) -> Derived:
     return Derived(cases, _STEPS)
 
 
+_GAS_VALVE, _LIQUID_VALVE = _HAS_KV & IS_VAPOUR, _HAS_KV & IS_LIQUID
+_HAS_REDUCERS, _HAS_BYPASS = col("fp").is_not_null(), col("bypass_cv") > 0
+_BY_CV = ~holds(col("kv") == col("valve_kv"))
 _STEPS = (
-    *(given(name, symbol, INSTRUMENTS[name.lower()]) for name, symbol in (("Cv", "Cv"), ("Kv", "Kv"), ("Bore", "d"))),
-    given("Bypass Cv", "", INSTRUMENTS["bypass_cv"], _HAS_KV),
+    given("Cv", "Cv", INSTRUMENTS["cv"]),
+    Step(
+        "Kv",
+        "Kv",
+        col("valve_kv"),
+        formula=text_if(_BY_CV, f"{KV_PER_CV:.4g}·Cv"),
+        origin=first_of((_BY_CV, "calculated"), otherwise="stated"),
+    ),
+    given("Bore", "d", INSTRUMENTS["bore"], ~_HAS_KV),
+    given("Bypass Cv", "", INSTRUMENTS["bypass_cv"], _HAS_KV | _HAS_BYPASS),
     given("Discharge coefficient", "Cd", INSTRUMENTS["discharge_coefficient"], ~_HAS_KV),
-    given("Pressure drop ratio factor", "xT", INSTRUMENTS["xt"], _HAS_KV & IS_VAPOUR),
-    given("Pressure recovery factor", "FL", INSTRUMENTS["fl"], _HAS_KV & IS_LIQUID),
-    Step("Piping geometry factor", "Fp", col("fp")),
+    given("Pressure drop ratio factor", "xT", INSTRUMENTS["xt"], _GAS_VALVE),
+    given("Pressure recovery factor", "FL", INSTRUMENTS["fl"], _LIQUID_VALVE),
+    Step("Piping geometry factor", "Fp", col("fp"), formula="for the reducers"),
+    Step("The same xT with the reducers", "xT", col("xt_fitted"), where=_GAS_VALVE & _HAS_REDUCERS),
+    Step("The same FL with the reducers", "FL", col("fl_fitted"), where=_LIQUID_VALVE & _HAS_REDUCERS),
     *SOURCE_STEPS,
-    Step("Ratio of specific heats upstream", "k0", col("flow_k"), origin=col("k_origin"), where=IS_VAPOUR),
+    Step(
+        "Ratio of specific heats upstream",
+        "k0",
+        col("flow_k"),
+        origin=col("k_origin"),
+        where=IS_VAPOUR,
+        stated_for=OF_FLUID,
+    ),
+    Step(
+        "Pressure drop ratio",
+        "x",
+        _drop_ratio(col("xt_fitted")),
+        formula="min(1 − P1/P0, k0/1.4·xT), with P0 in bara",
+        where=_GAS_VALVE,
+    ),
+    Step("Expansion factor", "Y", _expansion(col("xt_fitted")), formula="1 − x/(3·k0/1.4·xT)", where=_GAS_VALVE),
+    Step("Critical pressure ratio factor", "FF", _FF, where=_LIQUID_VALVE & (_VAPOR_PRESSURE > 0)),
+    Step(
+        "Pressure difference that drives flow",
+        "ΔP",
+        _liquid_drop(col("fl_fitted")),
+        units.PRESSURE_DIFFERENCE,
+        first_of(
+            (_VAPOR_PRESSURE > 0, "min(P0 − P1, FL²·(P0 − FF·min(Pv0, P0))), with P0 in bara"),
+            otherwise="min(P0 − P1, FL²·P0), with P0 in bara",
+        ),
+        where=_LIQUID_VALVE,
+    ),
+    Step(
+        "Mass flux of an ideal nozzle",
+        "G0",
+        _IDEAL_FLUX,
+        units.MASS_FLUX,
+        first_of((IS_VAPOUR, "an ideal gas, from P0 to P1"), otherwise="√(2·ρ0·(P0 − P1)), with P0 P1 in Pa(a)"),
+        where=~_HAS_KV & col("flux").is_null(),
+    ),
+    Step("Flow through the bypass", "Wb", _BYPASS_FLOW, units.FLOW, "as a valve of that Cv", where=_HAS_BYPASS),
     Step(
         "Inflow",
-        "W",
+        "Wi",
         col("flow"),
         units.FLOW,
-        pl.when(~_HAS_KV)
-        .then(pl.lit("Cd·π/4·d² × the ideal nozzle's flux"))
-        .when(IS_VAPOUR)
-        .then(pl.lit("N6·Kv·Y·√(x·P0·ρ0), x = (P0 − P1)/P0 up to xT·k0/1.4"))
-        .when(IS_LIQUID)
-        .then(pl.lit("N6·Kv·√(ρ0·ΔP), ΔP = P0 − P1 up to FL²·(P0 − FF·Pv)"))
-        .otherwise(pl.lit("G0 × the nozzle area equal to Kv")),
+        first_of((_HAS_BYPASS, "Wb + "), otherwise="")
+        + first_of((_HAS_REDUCERS, "Fp·"), otherwise="")
+        + first_of(
+            (~_HAS_KV, "3600·Cd·π/4·d²·G0, with d in m"),
+            (IS_VAPOUR, "31.61·Kv·Y·√(x·P0·ρ0), with P0 in bara"),
+            (IS_LIQUID, "31.61·Kv·√(ρ0·ΔP)"),
+            otherwise="0.07068·Kv·G0",
+        ),
     ),
 )

@@ -10,7 +10,7 @@ from psvreg.schemas.lists.equipment import UPRIGHT_KINDS, VESSEL_KINDS
 from psvreg.transforms.expressions import capped, col, figure, floored, holds, lacking, text_if
 from psvreg.transforms.geometry import horizontal_area, sphere_area, upright_area
 from psvreg.transforms.plant import Plant
-from psvreg.transforms.working import CALCULATED, DEFAULT, STATED, Step, given, origin_of
+from psvreg.transforms.working import CALCULATED, DEFAULT, SETTING, STATED, Step, first_of, given, origin_of
 
 _KIND = col("kind")
 _AREA = col("exposed_area")
@@ -25,36 +25,69 @@ IS_VESSEL = ~IS_PIPE & (
 """A vessel, or any other item that is given a level or a fire area, or may hold much and is said to be exposed."""
 IS_DRY = holds(col("liquid_level") == 0)
 
+FULL = pl.lit(1e9)
+"""The level of an item that is exposed all over."""
+
+_IS_UPRIGHT, _IS_LYING, _IS_SPHERE = _KIND.is_in(UPRIGHT_KINDS), _KIND == "horizontal_vessel", _KIND == "sphere"
+_HAS_HEIGHT, _HAS_EXTRA = _BY_GEOMETRY & ~IS_PIPE, col("extra_area") > 0
+_D, _L = col("diameter"), col("length")
+_HEIGHT = col("burning_height").clip(0, pl.when(_IS_UPRIGHT).then(_L).otherwise(_D))
+_SHELL = pl.when(_IS_UPRIGHT).then(pi * _D * _HEIGHT).when(_IS_LYING).then(_D * _L * (1 - 2 * _HEIGHT / _D).arccos())
+
 AREA_STEPS = (
     given("Diameter", "D", EQUIPMENT["diameter"], _BY_GEOMETRY),
     given("Length", "L", EQUIPMENT["length"], _BY_GEOMETRY),
     given("Elevation", "z", EQUIPMENT["elevation"], _BY_GEOMETRY),
     given("Liquid level", "h", EQUIPMENT["liquid_level"], _BY_GEOMETRY & ~IS_DRY),
-    given("Extra area", "", EQUIPMENT["extra_area"], _BY_GEOMETRY & (col("extra_area") > 0)),
+    Step("Top of the fire zone", "Hf", col("fire_top"), units.LENGTH, origin=SETTING, where=_HAS_HEIGHT),
+    Step(
+        "Height in the fire",
+        "H",
+        _HEIGHT,
+        units.LENGTH,
+        pl.when(IS_DRY).then(pl.lit("min(")).otherwise(pl.lit("min(h, "))
+        + first_of((_IS_UPRIGHT, "max(0, Hf − z), L)"), (_IS_LYING, "Hf − z, D)"), otherwise="max(D/2, Hf − z), D)"),
+        where=_HAS_HEIGHT,
+    ),
+    Step(
+        "Heads in the fire",
+        "Ah",
+        floored(_AREA / (1 + EQUIPMENT["extra_area"].or_default) - _SHELL, 0.0),
+        units.SURFACE,
+        pl.format("{} heads, {} exposed", EQUIPMENT["head"].or_default, EQUIPMENT["exposed_heads"].or_default),
+        where=_BY_GEOMETRY,
+    ),
+    given("Extra area", "e", EQUIPMENT["extra_area"], _BY_GEOMETRY & _HAS_EXTRA),
     Step(
         "Area in the fire",
-        "A",
+        "Af",
         _AREA,
         units.SURFACE,
-        text_if(
-            _BY_GEOMETRY & ~IS_PIPE & (_KIND != "sphere"),
-            pl.format("{} heads, {} exposed", EQUIPMENT["head"].or_default, EQUIPMENT["exposed_heads"].or_default),
-        ),
+        text_if(_BY_GEOMETRY, first_of((_HAS_EXTRA, "(1 + e/100)·("), otherwise=""))
+        + first_of(
+            (_IS_UPRIGHT, "π·D·H + Ah"),
+            (_IS_LYING, "D·L·acos(1 − 2·H/D) + Ah"),
+            (_IS_SPHERE, "π·D·H"),
+            otherwise="π·D·L",
+        )
+        + first_of((_HAS_EXTRA, ")"), otherwise=""),
         origin_of(col("stated_area"), CALCULATED),
     ),
 )
+_IS_INSULATED = col("f_origin") == CALCULATED
 HEAT_STEPS = (
     given("Insulation thickness", "δ", EQUIPMENT["insulation_thickness"]),
-    given("Insulation conductivity", "λ", EQUIPMENT["insulation_conductivity"]),
+    given("Insulation conductivity", "λi", EQUIPMENT["insulation_conductivity"]),
+    Step("Temperature of the contents", "Tf", col("contents_temperature"), units.TEMPERATURE, where=_IS_INSULATED),
     Step(
         "Environment factor",
         "F",
         col("f_factor"),
-        formula=text_if(col("f_origin") == CALCULATED, "λ·(904 − T °C) / (66,570·δ)"),
+        formula=text_if(_IS_INSULATED, "min(1, λi·(904 − Tf)/(66570·δ)), with δ in m"),
         origin=col("f_origin"),
     ),
-    Step("Fire constant, by drainage", "C", col("fire_constant"), origin=origin_of(col("drainage"))),
-    Step("Heat input", "Q", col("fire_heat"), units.POWER, "C·F·A^0.82"),
+    Step("Fire constant, by drainage", "C1", col("fire_constant"), origin=origin_of(col("drainage"))),
+    Step("Heat input", "Q", col("fire_heat"), units.POWER, "C1·F·Af^0.82, with Q in W"),
 )
 
 
@@ -68,14 +101,14 @@ def with_fire_area(items: pl.DataFrame, level: pl.Expr, plant: Plant) -> pl.Data
     exposed = EQUIPMENT["exposed_heads"].or_default
     bottom, top = exposed.is_in(["both", "bottom"]), exposed.is_in(["both", "top"])
     reach = plant.settings.fire.height - EQUIPMENT["elevation"].or_default
-    height = capped(level, reach)
+    height = col("burning_height")
     geometry = (
-        pl.when(_KIND.is_in(UPRIGHT_KINDS))
+        pl.when(_IS_UPRIGHT)
         .then(upright_area(diameter, length, head, height, bottom, top))
-        .when(_KIND == "horizontal_vessel")
+        .when(_IS_LYING)
         .then(horizontal_area(diameter, length, head, height, bottom.cast(pl.Int8) + top.cast(pl.Int8)))
-        .when(_KIND == "sphere")
-        .then(sphere_area(diameter, capped(level, floored(diameter / 2, reach))))
+        .when(_IS_SPHERE)
+        .then(sphere_area(diameter, height))
         .when(IS_PIPE)
         .then(pi * diameter * length * (reach > 0))
     )
@@ -88,7 +121,12 @@ def with_fire_area(items: pl.DataFrame, level: pl.Expr, plant: Plant) -> pl.Data
     }
     out_of_reach = f"nothing that it holds lies within {plant.settings.fire.height:.3g} m of grade; elevation "
     return (
-        items.with_columns(stated_area="fire_area")
+        items.with_columns(
+            stated_area="fire_area",
+            fire_top=plant.settings.fire.height,
+            # A sphere burns up to its equator, however high it stands.
+            burning_height=capped(level, pl.when(_IS_SPHERE).then(floored(diameter / 2, reach)).otherwise(reach)),
+        )
         .with_columns(
             exposed_area=pl.coalesce("stated_area", geometry * (1 + EQUIPMENT["extra_area"].or_default)),
             no_area=lacking(col("source"), blanks),
@@ -115,6 +153,7 @@ def with_fire_heat(items: pl.DataFrame, fluid_temperature: pl.Expr) -> pl.DataFr
     )
     stated = col("environment_factor")
     return items.with_columns(
+        contents_temperature=fluid_temperature,
         f_factor=pl.coalesce(stated, insulated, 1.0),
         f_origin=pl.coalesce(text_if(stated.is_not_null(), STATED), text_if(insulated > 0, CALCULATED), DEFAULT),
         fire_constant=pl.when(EQUIPMENT["drainage"].or_default).then(43_200.0).otherwise(70_900.0),

@@ -14,7 +14,7 @@ def derive(plant: Plant) -> Derived:
     pipes = with_stored_phase(with_fluid(plant.equipment.filter(fire.IS_PIPE), plant), plant, col("blocked_in")).filter(
         MAY_TRAP_LIQUID
     )
-    pipes = fire.with_fire_area(pipes, pl.lit(1e9), plant)
+    pipes = fire.with_fire_area(pipes, fire.FULL, plant)
     cases = as_cases(
         fire.with_fire_heat(pipes, pl.coalesce("relieving_temperature", "operating_temperature")),
         scenario="fire_liquid_full",

@@ -10,7 +10,7 @@ from psvreg.transforms.properties import IS_WATER, WATER_MW, look_up, with_fluid
 from psvreg.transforms.scenarios import fire
 from psvreg.transforms.scenarios.case import GAS, Derived, as_cases
 from psvreg.transforms.sizing.gas import GAS_KD, gas_coefficient
-from psvreg.transforms.working import CALCULATED, DEFAULT, Step, given
+from psvreg.transforms.working import CALCULATED, DEFAULT, SETTING, Step, first_of, given
 
 CARBON_STEEL_WALL = units.ZERO_CELSIUS + 593
 _LOWEST_F_PRIME, _UNKNOWN_F_PRIME = 182.0, 821.0
@@ -31,7 +31,7 @@ def derive(plant: Plant) -> Derived:
         .replace_strict(rules.wall_temperature, default=CARBON_STEEL_WALL, return_dtype=pl.Float64)
     )
     vessels = with_fluid(plant.equipment.filter(fire.IS_VESSEL, fire.IS_DRY), plant)
-    vessels = fire.with_fire_area(vessels, pl.lit(1e9), plant).with_columns(
+    vessels = fire.with_fire_area(vessels, fire.FULL, plant).with_columns(
         wall_temperature=wall,
         heated_temperature=col("operating_temperature") * col("fire_pressure") / col("operating_pressure"),
     )
@@ -46,6 +46,7 @@ def derive(plant: Plant) -> Derived:
     vessels = look_up(
         vessels, plant, text_if(col("no_fire").is_null(), "vapour"), col("fire_pressure"), gas
     ).with_columns(
+        contents_c=coefficient,
         gas_mw=pl.coalesce("mw", "lib_mw", pl.when(IS_WATER).then(WATER_MW)),
         f_prime=floored(computed, pl.when(_F_KNOWN).then(_LOWEST_F_PRIME).otherwise(_UNKNOWN_F_PRIME)),
         at_floor=computed < pl.when(_F_KNOWN).then(_LOWEST_F_PRIME).otherwise(_UNKNOWN_F_PRIME),
@@ -76,8 +77,14 @@ def derive(plant: Plant) -> Derived:
 _STEPS = (
     given("Operating pressure", "Pn", EQUIPMENT["operating_pressure"]),
     given("Operating temperature", "Tn", EQUIPMENT["operating_temperature"]),
-    Step("Wall temperature", "Tw", col("wall_temperature"), units.TEMPERATURE, origin=pl.lit("setting")),
-    Step("Gas heated to the relieving pressure", "", col("heated_temperature"), units.TEMPERATURE, "Tn·P1/Pn"),
+    Step("Wall temperature", "Tw", col("wall_temperature"), units.TEMPERATURE, origin=SETTING),
+    Step(
+        "Gas heated to the relieving pressure",
+        "Th",
+        col("heated_temperature"),
+        units.TEMPERATURE,
+        "Tn·P1/Pn, with Th Tn in K, Pn in bara",
+    ),
     Step(
         "Gas temperature taken",
         "T1",
@@ -86,13 +93,15 @@ _STEPS = (
         text_if(WALL_FAILS_FIRST, "the wall may fail before the valve lifts"),
         pl.when(_F_KNOWN & ~WALL_FAILS_FIRST).then(CALCULATED).otherwise(DEFAULT),
     ),
+    Step("Gas coefficient of the contents", "Cf", col("contents_c"), formula="as for sizing, from k"),
     Step(
         "Fire factor",
         "F'",
         col("f_prime"),
-        formula=pl.when(_F_KNOWN)
-        .then(pl.lit("0.2772/(C·Kd)·(Tw − T1)^1.25/T1^0.6506, at least 182"))
-        .otherwise(pl.lit("at least 821 without an operating pressure and temperature")),
+        formula=first_of(
+            (_F_KNOWN, "max(182, 0.2772/(0.975·Cf)·(Tw − T1)^1.25/T1^0.6506), with Tw T1 in K"),
+            otherwise="at least 821 without an operating pressure and temperature",
+        ),
         origin=pl.when(_F_KNOWN).then(CALCULATED).otherwise(DEFAULT),
     ),
     Step(
@@ -100,6 +109,6 @@ _STEPS = (
         "W",
         col("flow"),
         units.FLOW,
-        pl.when("at_floor").then(pl.lit("F'·C·A·√(M·P1/T1)")).otherwise(pl.lit("F'·C·Kd·A·√(M·P1/T1)")),
+        first_of((col("at_floor"), ""), otherwise="0.975·") + "F'·Cf·Af·√(M·P1/T1), with P1 in kPa(a), T1 in K",
     ),
 )

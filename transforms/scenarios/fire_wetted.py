@@ -16,7 +16,7 @@ def derive(plant: Plant) -> Derived:
     items = items.filter((fire.IS_VESSEL & ~fire.IS_DRY) | (fire.IS_PIPE & MAY_TRAP_LIQUID))
     # With its area given and a liquid in it, an item's level has nothing left to say.
     is_full = fire.IS_PIPE | (col("fire_area").is_not_null() & holds(col("stored_phase") == "liquid"))
-    items = fire.with_fire_area(items, pl.when(is_full).then(1e9).otherwise("liquid_level"), plant)
+    items = fire.with_fire_area(items, pl.when(is_full).then(fire.FULL).otherwise("liquid_level"), plant)
     is_insulated = col("insulation_conductivity").is_not_null() & col("no_fire").is_null()
     items = look_up(items, plant, text_if(is_insulated, "boiling"), col("fire_pressure"), col("operating_temperature"))
     items = fire.with_fire_heat(items, pl.coalesce("relieving_temperature", "lib_temperature", "operating_temperature"))

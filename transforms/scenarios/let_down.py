@@ -22,7 +22,7 @@ from psvreg.transforms.properties import (
 from psvreg.transforms.real_flux import FLUX_COLUMNS, flux_steps, with_real_flux
 from psvreg.transforms.scenarios.case import LET_DOWN
 from psvreg.transforms.sizing.omega import expansion, stated_inlet_density, stated_omega
-from psvreg.transforms.working import CALCULATED, STATED, Step
+from psvreg.transforms.working import CALCULATED, OF_FLUID, STATED, Step, first_of, origin_of
 
 _BELOW_DEW_POINT = 20.0
 _PRESSURE, _PHASE, _RELIEVING = col("source_pressure"), col("source_phase"), col("normal_pressure")
@@ -30,10 +30,47 @@ IS_VAPOUR = holds(_PHASE.is_in(["gas", "steam"]))
 IS_LIQUID = holds(_PHASE == "liquid")
 IS_MIXED = holds(_PHASE == "two_phase")
 FLASHES = col("flashes")
+BY_GAS_LAW = IS_VAPOUR & ~col("takes_stated")
+_TEMPERATURE = pl.when(BY_GAS_LAW).then("density_temperature").otherwise("source_temperature")
 SOURCE_STEPS = (
     Step("Pressure upstream", "P0", _PRESSURE, units.PRESSURE, origin=STATED),
-    Step("Temperature upstream", "T0", col("source_temperature"), units.TEMPERATURE, origin=STATED),
-    Step("Density upstream", "ρ0", col("source_density"), units.DENSITY, origin=col("source_density_origin")),
+    Step(
+        "Temperature upstream",
+        "T0",
+        _TEMPERATURE,
+        units.TEMPERATURE,
+        origin=first_of(
+            ((_TEMPERATURE - col("source_temperature")).abs() < 1e-6, "stated"),
+            (_TEMPERATURE == col("relieving_temperature"), "default"),
+            otherwise="library",
+        ),
+    ),
+    Step(
+        "Molar mass upstream",
+        "M0",
+        pl.coalesce("mw", "lib_mw"),
+        units.MOLAR_MASS,
+        origin=origin_of(col("mw"), LIBRARY),
+        where=BY_GAS_LAW,
+        stated_for=OF_FLUID,
+    ),
+    Step(
+        "Compressibility upstream",
+        "Z0",
+        col("density_z"),
+        origin=origin_of(col("z"), first_of((col("lib_z").is_null(), "default"), otherwise="library")),
+        where=BY_GAS_LAW,
+        stated_for=OF_FLUID,
+    ),
+    Step(
+        "Density upstream",
+        "ρ0",
+        col("source_density"),
+        units.DENSITY,
+        text_if(BY_GAS_LAW, "P0·M0/(8.3145·Z0·T0), with P0 in kPa(a), T0 in K"),
+        col("source_density_origin"),
+        stated_for=OF_FLUID,
+    ),
     Step(
         "Vapour pressure upstream",
         "Pv0",
@@ -41,6 +78,7 @@ SOURCE_STEPS = (
         units.ABSOLUTE_PRESSURE,
         origin=col("vapor_pressure_origin"),
         where=IS_LIQUID,
+        stated_for=OF_FLUID,
     ),
     *flux_steps("on the way in", "0"),
 )
@@ -67,7 +105,8 @@ def _with_density(frame: pl.DataFrame, temperature: pl.Expr) -> pl.DataFrame:
     """
     stated = col("vapor_density")
     z = pl.coalesce("z", "lib_z", pl.when(col("mixture").is_null()).then(1.0))
-    computed = gas_density(_PRESSURE, pl.max_horizontal(temperature, "lib_temperature"), pl.coalesce("mw", "lib_mw"), z)
+    frame = frame.with_columns(density_z=z, density_temperature=pl.max_horizontal(temperature, "lib_temperature"))
+    computed = gas_density(_PRESSURE, col("density_temperature"), pl.coalesce("mw", "lib_mw"), z)
     takes_stated = stated.is_not_null() & (col("prefers_density") | temperature.is_null() | ~holds(computed > stated))
     given = (
         pl.when(IS_VAPOUR)
@@ -82,7 +121,7 @@ def _with_density(frame: pl.DataFrame, temperature: pl.Expr) -> pl.DataFrame:
         takes_stated=takes_stated,
         source_density_origin=pl.when(given.is_not_null())
         .then(STATED)
-        .when(IS_VAPOUR & (col("z").is_not_null() | col("lib_z").is_null()))
+        .when(IS_VAPOUR)
         .then(CALCULATED)
         .otherwise(LIBRARY),
     )

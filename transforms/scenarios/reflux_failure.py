@@ -1,8 +1,10 @@
 """Reflux failure: the condenser floods, and the column's whole overhead must be relieved."""
 
+from psvreg.schemas.lists import EQUIPMENT
 from psvreg.transforms.expressions import col, lacking
 from psvreg.transforms.plant import Plant
-from psvreg.transforms.scenarios.case import BOILING, Derived, as_cases
+from psvreg.transforms.scenarios.case import BOILING, BY_MASS, Derived, as_cases
+from psvreg.transforms.working import given
 
 
 def derive(plant: Plant) -> Derived:
@@ -18,5 +20,6 @@ def derive(plant: Plant) -> Derived:
             flow_basis=col("overhead_flow_basis"),
             source_temperature=col("operating_temperature"),
             stored_pressure=col("operating_pressure"),
-        )
+        ),
+        [given("Overhead flow", "Wi", EQUIPMENT["overhead_flow"], BY_MASS)],
     )

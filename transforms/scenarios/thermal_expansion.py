@@ -101,13 +101,13 @@ def derive_for_equipment(plant: Plant) -> Derived:
         heat_input=pl.coalesce(stated, SUN * col("projected_area")),
     )
     steps = (
-        Step("Projected area", "A", col("projected_area"), units.SURFACE, where=in_sun),
+        Step("Projected area", "Ap", col("projected_area"), units.SURFACE, where=in_sun),
         Step(
             "Heat input",
             "Q",
             col("heat_input"),
             units.POWER,
-            text_if(in_sun, "250 Btu/(h·ft²) × A"),
+            text_if(in_sun, f"{SUN:.1f}·Ap, with Q in W"),
             pl.when(in_sun).then(CALCULATED).otherwise(STATED),
         ),
     )

@@ -7,10 +7,11 @@ import polars as pl
 from psvreg.schemas import units
 from psvreg.schemas.lists import EXCHANGERS
 from psvreg.schemas.units import BAR, GAS_CONSTANT, HOUR
-from psvreg.transforms.expressions import barg, capped, col, floored, joined, text_if
+from psvreg.transforms.expressions import barg, capped, col, floored, holds, joined, text_if
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.scenarios.case import Derived, as_cases
 from psvreg.transforms.scenarios.let_down import (
+    BY_GAS_LAW,
     CASE_COLUMNS,
     FLASHES,
     IS_MIXED,
@@ -18,7 +19,7 @@ from psvreg.transforms.scenarios.let_down import (
     SOURCE_STEPS,
     with_source_state,
 )
-from psvreg.transforms.working import CALCULATED, Step, origin_of
+from psvreg.transforms.working import CALCULATED, Step, first_of, given, origin_of
 
 _BOTH_ENDS_CD = 2 * 0.7
 _IS_SHORT = EXCHANGERS["rupture_method"].or_default == "short_form"
@@ -29,13 +30,18 @@ def two_orifice_liquid(bore: pl.Expr, density: pl.Expr, drop: pl.Expr) -> pl.Exp
     return 1.77 * (bore * 1e3) ** 2 * (density * drop / BAR).sqrt() / HOUR
 
 
-def two_orifice_gas(bore: pl.Expr, density: pl.Expr, pressure: pl.Expr, drop: pl.Expr) -> pl.Expr:
-    """W [kg/h] = 2.93·d²·P·√(M/(Z·T)) when choked, or the orifice equation where that gives less.
+def choked_gas(bore: pl.Expr, density: pl.Expr, pressure: pl.Expr) -> pl.Expr:
+    """W [kg/h] = 2.93·d²·P·√(M/(Z·T))."""
+    return 2.93 * (bore * 1e3) ** 2 * pressure / BAR * (density * GAS_CONSTANT / pressure).sqrt() / HOUR
 
-    The orifice equation is the liquid one times the expansion factor Y = 1 − 0.317·ΔP/P.
-    """
-    choked = 2.93 * (bore * 1e3) ** 2 * pressure / BAR * (density * GAS_CONSTANT / pressure).sqrt() / HOUR
-    return capped(choked, (1 - 0.317 * drop / pressure) * two_orifice_liquid(bore, density, drop))
+
+def unchoked_gas(bore: pl.Expr, density: pl.Expr, pressure: pl.Expr, drop: pl.Expr) -> pl.Expr:
+    """The liquid equation times the expansion factor Y = 1 − 0.317·ΔP/P."""
+    return (1 - 0.317 * drop / pressure) * two_orifice_liquid(bore, density, drop)
+
+
+_CHOKED = choked_gas(col("bore"), col("source_density"), col("source_pressure"))
+_UNCHOKED = unchoked_gas(col("bore"), col("source_density"), col("source_pressure"), col("drop"))
 
 
 def short_form_gas(bore: pl.Expr, density: pl.Expr, drop: pl.Expr) -> pl.Expr:
@@ -86,7 +92,7 @@ def derive(plant: Plant) -> Derived:
     by_flux = _BOTH_ENDS_CD * pi / 4 * bore**2 * col("flux")
     sides = sides.with_columns(
         two_orifice_flow=pl.when(IS_VAPOUR)
-        .then(floored(two_orifice_gas(bore, density, col("source_pressure"), drop), by_flux))
+        .then(floored(capped(_CHOKED, _UNCHOKED), by_flux))
         .otherwise(pl.coalesce(by_flux, liquid)),
         short_flow=pl.when(IS_VAPOUR).then(short_form_gas(bore, density, drop)).otherwise(1.68 / 1.77 * liquid),
     )
@@ -115,28 +121,53 @@ def derive(plant: Plant) -> Derived:
     return Derived(cases, _STEPS)
 
 
+_BY_WALL = col("tube_id").is_null()
+_BY_GAS_EQUATIONS = IS_VAPOUR & ~col("takes_short") & ~holds(col("two_orifice_flow") > capped(_CHOKED, _UNCHOKED))
 _STEPS = (
-    Step("Tube bore", "d", col("bore"), units.BORE, origin=origin_of(col("tube_id"), CALCULATED)),
+    given("Tube outside diameter", "do", EXCHANGERS["tube_od"], _BY_WALL),
+    given("Tube wall", "t", EXCHANGERS["tube_wall"], _BY_WALL),
+    Step(
+        "Tube bore", "d", col("bore"), units.BORE, text_if(_BY_WALL, "do − 2·t"), origin_of(col("tube_id"), CALCULATED)
+    ),
     *SOURCE_STEPS,
     Step(
         "Pressure difference",
         "ΔP",
         col("drop"),
         units.PRESSURE_DIFFERENCE,
-        text_if(col("rupture_dp").is_null(), "P0 − P1"),
+        text_if(col("rupture_dp").is_null(), "P0 − P1, with P0 in bara"),
         origin_of(col("rupture_dp"), CALCULATED),
+    ),
+    Step(
+        "Flow if choked",
+        "Wk",
+        _CHOKED,
+        units.FLOW,
+        first_of(
+            (BY_GAS_LAW, "2.93·d²·P0·√(M0/(Z0·T0)), with P0 in bara, T0 in K"),
+            otherwise="2.93·d²·√(0.083145·ρ0·P0), with P0 in bara",
+        ),
+        where=_BY_GAS_EQUATIONS,
+    ),
+    Step(
+        "Flow by the orifice equation",
+        "Wo",
+        _UNCHOKED,
+        units.FLOW,
+        "1.77·(1 − 0.317·ΔP/P0)·d²·√(ρ0·ΔP), with P0 in bara",
+        where=_BY_GAS_EQUATIONS,
     ),
     Step(
         "Flow through the break",
         "W",
         col("flow"),
         units.FLOW,
-        pl.when("takes_short")
-        .then(pl.when(IS_VAPOUR).then(pl.lit("2.463·d²·√(ΔP·ρ0/10)")).otherwise(pl.lit("1.68·d²·√(ρ0·ΔP)")))
-        .when(col("flux").is_not_null())
-        .then(pl.lit("2 × 0.7 × π/4·d²·G0"))
-        .when(IS_VAPOUR)
-        .then(pl.lit("lower of 2.93·d²·P0·√(M/(Z·T0)) and 1.77·Y·d²·√(ρ0·ΔP)"))
-        .otherwise(pl.lit("1.77·d²·√(ρ0·ΔP)")),
+        first_of(
+            (col("takes_short") & IS_VAPOUR, "2.463·d²·√(ΔP·ρ0/10)"),
+            (col("takes_short"), "1.68·d²·√(ρ0·ΔP)"),
+            (_BY_GAS_EQUATIONS, "min(Wk, Wo)"),
+            (col("flux").is_not_null(), "2·0.7·π/4·d²·G0, with d in m, W in kg/s"),
+            otherwise="1.77·d²·√(ρ0·ΔP)",
+        ),
     ),
 )

@@ -3,7 +3,7 @@
 import polars as pl
 
 from psvreg.schemas.lists import PSVS
-from psvreg.transforms.expressions import col, holds
+from psvreg.transforms.expressions import NO_NUMBER, NO_TEXT, col, holds
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.sizing.duties import size_duties
 
@@ -46,7 +46,7 @@ def needs_by_type(duties: pl.DataFrame, sized: pl.DataFrame, plant: Plant) -> pl
     retyped = duties.filter(counts).join(sized.filter("is_ruled_out"), on="system", how="semi")
     if retyped.height:
         generic = retyped.with_columns(
-            pl.when(False).then(col("kb", "kw", "kd", "kd_liquid", "code")), is_certified=False
+            **dict.fromkeys(("kb", "kw", "kd", "kd_liquid"), NO_NUMBER), code=NO_TEXT, is_certified=False
         )
         bellows = generic.filter((col("back_pressure") <= _bellows_limit(plant)).all().over("system"))
         for preference, (name, frame) in enumerate({"bellows": bellows, "pilot": generic}.items(), 1):

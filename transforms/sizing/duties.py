@@ -10,11 +10,12 @@ from psvreg.transforms.lines.bores import ENDS
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.relief_state import IS_LIQUID, IS_OPEN, IS_VAPOUR
 from psvreg.transforms.sizing import bellows, liquid
-from psvreg.transforms.sizing.flow_paths import FLASHES_IN_VALVE, IS_ISO, PATH_STEPS, with_ideal_area
-from psvreg.transforms.working import CALCULATED, DEFAULT, STATED, Step, origin_of
+from psvreg.transforms.sizing.flow_paths import AREA_FORMULA, FLASHES_IN_VALVE, IS_ISO, PATH_STEPS, with_ideal_area
+from psvreg.transforms.working import CALCULATED, DEFAULT, STATED, Step, first_of, origin_of
 
 _DISK_KD, _DISK_UNDER_VALVE_KC = 0.62, 0.9
 _ISO_VISCOSITY_EDITION = 9
+_HIGHEST_LIQUID_KD = 0.8
 _TYPE = PSVS["valve_type"].or_default
 _CASE = (
     "case_id", "system", "scenario", "source", "regime", "phase", "load", "relieving_pressure", "temperature",
@@ -71,7 +72,9 @@ def _with_coefficients(duties: pl.DataFrame) -> pl.DataFrame:
     is_disk = _TYPE == "rupture_disk"
     api_kd = pl.when(is_disk).then(_DISK_KD).otherwise("api_kd")
     # A coefficient is certified for one phase. Where the valve passes vapour too, kd is taken to be for that.
-    kd_holds = IS_VAPOUR | is_disk | (IS_LIQUID & ~col("relieves_vapour") & ~FLASHES_IN_VALVE)
+    only_liquid = IS_LIQUID & ~col("relieves_vapour") & ~FLASHES_IN_VALVE
+    kd_holds = IS_VAPOUR | is_disk | only_liquid
+    may_be_for_gas = only_liquid & ~is_disk & col("kd_liquid").is_null() & (col("kd") > _HIGHEST_LIQUID_KD)
     stated = pl.when(kd_holds).then("kd").otherwise(capped(col("kd"), api_kd))
     stated = pl.when(IS_LIQUID).then(pl.coalesce("kd_liquid", stated)).otherwise(stated)
     takes_stated = col("is_certified") | col("orifice").is_null()
@@ -82,6 +85,10 @@ def _with_coefficients(duties: pl.DataFrame) -> pl.DataFrame:
         kc=pl.when(holds(col("rupture_disk")) & ~is_disk).then(_DISK_UNDER_VALVE_KC).otherwise(1.0),
         kd_gap=col("device_source")
         + pl.coalesce(
+            text_if(
+                may_be_for_gas & col("is_certified"),
+                " lacks kd_liquid: it relieves liquid, and its kd is as high as one certified for gas",
+            ),
             text_if(IS_ISO & certified.is_null(), " lacks kd: ISO 4126 needs the certified Kdr"),
             text_if(
                 ~takes_stated & (IS_ISO | ((stated - api_kd).abs() > 1e-3)),
@@ -94,13 +101,15 @@ def _with_coefficients(duties: pl.DataFrame) -> pl.DataFrame:
 def _with_viscosity(duties: pl.DataFrame, edition: int) -> pl.DataFrame:
     inviscid, share = col("ideal_area") / (col("kd_used") * col("kc")), col("flow_share")
     is_viscous = IS_LIQUID & col("viscosity").is_not_null()
-    parts = [duties.filter(~is_viscous).with_columns(reynolds=pl.lit(None, pl.Float64), kv=1.0)]
+    parts = [duties.filter(~is_viscous).with_columns(reynolds=pl.lit(None, pl.Float64), kv=1.0, edition=edition)]
     for which, its_edition in ((~IS_ISO, edition), (IS_ISO, _ISO_VISCOSITY_EDITION)):
         if (viscous := duties.filter(is_viscous, which)).height:
             viscous = viscous.with_columns(own_load=col("load") * share, own_area=inviscid * share)
             reynolds = liquid.reynolds_at_orifice(col("own_load"), col("viscosity"), col("own_area"), its_edition)
             viscous = viscous.with_columns(reynolds=reynolds).drop("own_load", "own_area")
-            parts.append(viscous.with_columns(kv=liquid.viscosity_factor(col("reynolds"), its_edition)))
+            parts.append(
+                viscous.with_columns(kv=liquid.viscosity_factor(col("reynolds"), its_edition), edition=its_edition)
+            )
     return pl.concat(parts).with_columns(device_required=inviscid / col("kv"))
 
 
@@ -151,8 +160,13 @@ SIZING_STEPS = (
         "Viscosity factor",
         "Kv",
         col("kv"),
+        formula=first_of(
+            (col("reynolds").is_null(), "no viscosity is known"),
+            (col("edition") >= 10, "1/√(1 + 170/Re)"),
+            otherwise="min(1, 1/(0.9935 + 2.878/Re^0.5 + 342.75/Re^1.5))",
+        ),
         origin=pl.when(col("reynolds").is_null()).then(DEFAULT).otherwise(CALCULATED),
         where=IS_LIQUID,
     ),
-    Step("Required area", "A", col("device_required"), units.FLOW_AREA, col("area_formula")),
+    Step("Required area", "A", col("device_required"), units.FLOW_AREA, AREA_FORMULA),
 )

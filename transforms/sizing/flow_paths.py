@@ -10,7 +10,7 @@ from psvreg.transforms.properties import LIBRARY, gas_density, look_up
 from psvreg.transforms.real_flux import flux_steps, with_real_flux
 from psvreg.transforms.relief_state import IS_LIQUID, IS_MIXED, IS_VAPOUR
 from psvreg.transforms.sizing import gas, liquid, omega, steam
-from psvreg.transforms.working import Step, origin_of
+from psvreg.transforms.working import DEFAULT, OF_FLUID, Step, first_of, origin_of
 
 _LOAD, _INLET, _OUTLET = col("load"), col("inlet_pressure"), col("back_pressure")
 _IS_STEAM = col("phase") == "steam"
@@ -71,11 +71,6 @@ def _size_vapour(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
         .when(is_subcritical)
         .then(pl.lit("gas, subcritical"))
         .otherwise(pl.lit("gas, critical")),
-        area_formula=pl.when("as_steam")
-        .then(pl.lit("190.5·W/(P1·Kd·Kb·Kc·KN·KSH)"))
-        .when(is_subcritical)
-        .then(pl.lit("17.9·W/(F2·Kd·Kc)·√(T·Z/(M·P1·(P1 − P2)))"))
-        .otherwise(pl.lit("W/(C·Kd·P1·Kb·Kc)·√(T·Z/M)")),
         sizing_gap=pl.coalesce(
             "sizing_gap", text_if(temperature.is_null() & ~col("as_steam"), col("source") + " lacks a temperature")
         ),
@@ -87,7 +82,6 @@ def _size_liquid(duties: pl.DataFrame) -> pl.DataFrame:
         ideal_area=liquid.liquid_area(_LOAD, col("liquid_density"), _INLET - _OUTLET) / col("back_factor"),
         api_kd=liquid.LIQUID_KD,
         sizing_name=_STANDARD + "liquid",
-        area_formula=pl.lit("11.78·q/(Kd·Kw·Kc·Kv)·√(G/(P1 − P2))"),
     )
 
 
@@ -108,7 +102,6 @@ def _size_by_flux(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
         .when(is_saturated)
         .then(pl.lit("API 520 omega method, saturated"))
         .otherwise(pl.lit("API 520 omega method, subcooled")),
-        area_formula=pl.when(IS_LIQUID).then(pl.lit("W/(G·Kd·Kw·Kc·Kv)")).otherwise(pl.lit("W/(G·Kd·Kb·Kc)")),
         sizing_gap="flux_gap",
     )
 
@@ -123,12 +116,67 @@ def with_ideal_area(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     return pl.concat(paths, how="diagonal_relaxed")
 
 
+_IS_SET_LOWER = _INLET < col("relieving_pressure")
+_BY_FLUX, _IS_SUBCRITICAL = col("flux").is_not_null(), col("f2").is_not_null()
+_STEAM_AS_GAS = _IS_STEAM & col("gas_c").is_not_null()
+_K_IS_ONE = (FLUIDS["k"].or_default - 1).abs() < 1e-3
+AREA_FORMULA = pl.coalesce(
+    text_if(_BY_FLUX, first_of((_IS_SET_LOWER, "W/(f·G·"), otherwise="W/(G·"))
+    + first_of((IS_LIQUID, "Kd·Kw·Kc·Kv)"), otherwise="Kd·Kb·Kc)")
+    + ", with W in kg/s, A in m²",
+    first_of(
+        (IS_LIQUID, "11.78·q/(Kd·Kw·Kc·Kv)·√(ρ/999/(P1 − P2)), with P1 P2 in kPa(a)"),
+        (col("as_steam"), "190.5·W/(P1·Kd·Kb·Kc·KN·KSH), with P1 in kPa(a)"),
+        (_IS_SUBCRITICAL, "17.9·W/(F2·Kd·Kc)·√(T·Z/(M·P1·(P1 − P2))), with P1 P2 in kPa(a), T in K"),
+        otherwise="W/(C·Kd·P1·Kb·Kc)·√(T·Z/M), with P1 in kPa(a), T in K",
+    ),
+)
 PATH_STEPS = (
-    Step("Back pressure", "P2", _OUTLET, units.PRESSURE, "superimposed + built-up", col("back_pressure_origin")),
-    Step("Isentropic exponent", "k", col("exponent"), origin=col("exponent_origin")),
-    Step("Gas coefficient", "C", col("gas_c"), where=col("f2").is_null()),
-    Step("Subcritical flow coefficient", "F2", col("f2")),
-    Step("Napier factor", "KN", col("kn")),
-    Step("Superheat factor", "KSH", col("ksh")),
+    Step("Relieving pressure of this device", "P1", _INLET, units.ABSOLUTE_PRESSURE, where=_IS_SET_LOWER),
+    Step("Back pressure", "P2", _OUTLET, units.PRESSURE, "superimposed plus built-up", col("back_pressure_origin")),
+    Step("Molar mass", "M", col("mw"), units.MOLAR_MASS, "of water", DEFAULT, _STEAM_AS_GAS),
+    Step(
+        "Compressibility", "Z", FLUIDS["z"].or_default, origin=col("z_origin"), where=_STEAM_AS_GAS, stated_for=OF_FLUID
+    ),
+    Step(
+        "Isentropic exponent",
+        "k",
+        FLUIDS["k"].or_default,
+        origin=pl.when(col("exponent").is_null()).then("k_origin").otherwise("exponent_origin"),
+        where=_STEAM_AS_GAS,
+        stated_for=OF_FLUID,
+    ),
+    Step(
+        "Gas coefficient",
+        "C",
+        col("gas_c"),
+        formula=first_of((_K_IS_ONE, "its limit as k nears 1"), otherwise="0.03948·√(k·(2/(k + 1))^((k + 1)/(k − 1)))"),
+        where=~_IS_SUBCRITICAL,
+    ),
+    Step("Pressure ratio", "r", _OUTLET / _INLET, formula="P2/P1, with P2 in bara", where=_IS_SUBCRITICAL),
+    Step(
+        "Subcritical flow coefficient",
+        "F2",
+        col("f2"),
+        formula=first_of(
+            (_K_IS_ONE, "its limit as k nears 1"), otherwise="√(k/(k − 1)·r^(2/k)·(1 − r^((k − 1)/k))/(1 − r))"
+        ),
+    ),
+    Step(
+        "Napier factor",
+        "KN",
+        col("kn"),
+        formula=first_of(
+            (col("kn") == 1, "1 up to 10,339 kPa"),
+            otherwise="(0.02764·P1 − 1000)/(0.03324·P1 − 1061), with P1 in kPa(a)",
+        ),
+    ),
+    Step("Superheat factor", "KSH", col("ksh"), formula="from the table of API 520"),
     *flux_steps("in the valve", ""),
+    Step(
+        "Share of that flux at this device's pressure",
+        "f",
+        _INLET / col("relieving_pressure"),
+        where=_BY_FLUX & _IS_SET_LOWER,
+    ),
 )

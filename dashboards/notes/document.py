@@ -1,0 +1,152 @@
+"""A valve's note and data sheet as plain text and proportions, for `note.typ` to set."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from itertools import groupby
+from typing import Any
+
+from psvreg.dashboards.figures import Figures
+from psvreg.dashboards.notes import MOST_ROWS, MOST_WORKED
+from psvreg.dashboards.notes.equations import parse, with_numbers
+from psvreg.dashboards.stored import Row
+from psvreg.dashboards.views import SEPARATOR, TEXT_KINDS, Field, View, views
+from psvreg.dashboards.wording import figure, printable
+from psvreg.schemas.units import UnitSystem
+
+Part = dict[str, Any]
+_POWER = re.compile(r"\^(\((?:[^()]|\([^()]*\))*\)|[\d.]+)")
+
+
+def _raised(text: str) -> list[str]:
+    """Plain text and exponents in turn."""
+    pieces = _POWER.split(text)
+    pieces[1::2] = [re.sub(r"^\((.*)\)$", r"\1", piece) for piece in pieces[1::2]]
+    return pieces
+
+
+class Document(Figures):
+    def __init__(self, system: UnitSystem, atmosphere: float) -> None:
+        super().__init__(system)
+        self._atmosphere = atmosphere
+
+    def _cell(self, field: Field, row: Row) -> str:
+        value = row[field.name]
+        if value is None:
+            return ""
+        match field.kind:
+            case "number":
+                return self.number(value, field.unit)
+            case "used":
+                return f"{max(value, 100.1) if value > 100 else value:,.1f}%"
+            case "count":
+                return f"{value:,}"
+        return printable(value.replace(SEPARATOR, " · ") if field.kind == "list" else value)
+
+    def _facts(self, fields: Sequence[Field], row: Row, keep_blanks: bool = False) -> list[Part]:
+        def text(field: Field) -> str:
+            return self.measure(row[field.name], field.unit) if field.kind == "number" else self._cell(field, row)
+
+        facts = [{"label": field.label, "value": text(field), "kind": field.kind} for field in fields]
+        return [fact for fact in facts if fact["value"] or keep_blanks]
+
+    def _table(self, view: View, rows: Sequence[Row], _: Row) -> Part:
+        columns = [
+            {"label": f.label, "unit": self.unit(f.unit), "kind": f.kind if f.kind in TEXT_KINDS else "number"}
+            for f in view.columns
+        ]
+        return {
+            "columns": columns,
+            "rows": [[self._cell(field, row) for field in view.columns] for row in rows[:MOST_ROWS]],
+            "limit": f"These are the first {MOST_ROWS}; the database has them all." * (len(rows) > MOST_ROWS),
+        }
+
+    def _bars(self, view: View, rows: Sequence[Row], valve: Row) -> Part:
+        installed = valve["installed_area_mm2"]
+        areas = (row[name] or 0 for row in rows for name in ("required_area_mm2", "combined_area_mm2"))
+        longest = 1.08 * max(*areas, installed or 0, 1e-9)
+        bars = []
+        for row in rows[:MOST_ROWS]:
+            own, together = row["required_area_mm2"], row["combined_area_mm2"] or 0
+            used = installed and together and f"{figure(100 * together / installed)}% of installed"
+            bars.append(
+                {
+                    "own": own and own / longest,
+                    "together": together / longest,
+                    "state": "over" if installed and together > installed else row["status"],
+                    "governs": row["is_governing"],
+                    "remark": printable(" · ".join(filter(None, (row["remark"], used)))),
+                }
+            )
+        heading = f"Installed: {self.measure(installed, 'mm²')}" if installed else "Nothing is installed"
+        return self._table(view, rows, valve) | {
+            "bars": bars,
+            "line": installed and installed / longest,
+            "key": heading,
+        }
+
+    def _sketches(self, view: View, rows: Sequence[Row], valve: Row) -> Part:
+        drawn = [
+            {"svg": row["sketch"], "item": printable(row["item"]), "facts": self._facts(view.details, row)}
+            for row in rows
+            if row["sketch"]
+        ]
+        return self._table(view, rows, valve) | {"sketches": drawn}
+
+    def _line(self, lines: Sequence[Row], at: int) -> Part:
+        line = lines[at]
+        numbers, equation = with_numbers(lines, at, self._atmosphere), parse(line["formula"] or "", self._atmosphere)
+        return {
+            "cells": [
+                line["quantity"],
+                line["symbol"],
+                self.number(line["value"], line["unit"]),
+                self.unit(line["unit"]),
+            ],
+            "equation": numbers and _raised(f"{line['symbol']} = {equation.text}"),
+            "clause": equation.clause,
+            "numbers": numbers and _raised(f"= {numbers}"),
+            "origin": printable(": ".join(filter(None, (line["origin"], line["formula"]))) or "calculated"),
+        }
+
+    def _working(self, _: View, rows: Sequence[Row], __: Row) -> Part:
+        cases = [list(lines) for _, lines in groupby(rows, lambda row: row["place"])]
+        return {
+            "cases": [
+                {
+                    "heading": printable(lines[0]["heading"]),
+                    "basis": printable(lines[0]["basis"]),
+                    "lines": [self._line(lines, at) for at in range(len(lines))],
+                }
+                for lines in cases
+            ],
+            "limit": f"These are the {MOST_WORKED} largest; psvreg show --all gives every one."
+            * (len(cases) == MOST_WORKED),
+        }
+
+    def _section(self, view: View, rows: Sequence[Row], valve: Row) -> Part | None:
+        layouts: dict[str, Callable[[View, Sequence[Row], Row], Part]] = {
+            "table": self._table,
+            "bars": self._bars,
+            "sketches": self._sketches,
+            "working": self._working,
+            "facts": lambda *_: {"facts": self._facts(view.columns, rows[0])},
+        }
+        content = layouts[view.layout](view, rows, valve) if rows else {}
+        if not any(content.values()):
+            return {"title": view.title, "about": view.empty, "layout": None} if view.empty else None
+        return {"title": view.title, "about": view.about, "layout": view.layout} | content
+
+    def note(self, valve: Row, sections: Mapping[str, Sequence[Row]]) -> Part:
+        """`valve` is its row of `sheets`, and `sections` hold the rows of its system that concern it."""
+        parts = (self._section(view, sections[name], valve) for name, view in views("note").items())
+        return {
+            **{name: printable(valve[name] or "") for name in ("psv_tag", "verdict", "verdict_reason", "missing")},
+            "caution": printable(valve["caution"]),
+            "subtitle": printable(" · ".join(filter(None, (valve["service"], valve["plant_unit"])))),
+            "remark": printable(valve["selection_note"] or ""),
+            "sections": list(filter(None, parts)),
+            "sheet": [
+                {"title": view.title, "facts": self._facts(view.columns, valve, keep_blanks=True)}
+                for view in views("data_sheet").values()
+            ],
+        }

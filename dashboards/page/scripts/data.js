@@ -1,0 +1,44 @@
+// The blocks of data inside this file, each unpacked when it is first needed.
+
+const config = JSON.parse(byId("config").textContent);
+const unpacked = new Map();
+
+function rowsOf(columns) {
+  const cells = Object.entries(columns).map(([name, column]) => [
+    name,
+    column.codes ? column.codes.map((code) => column.values[code] ?? null) : column,
+  ]);
+  return cells[0][1].map((_, at) => {
+    const row = {};
+    for (const [name, values] of cells) row[name] = values[at];
+    return row;
+  });
+}
+
+async function unpack(name) {
+  const text = atob(byId(`block-${name}`).textContent);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  const tables = await new Response(stream).json();
+  return Object.fromEntries(Object.entries(tables).map(([table, columns]) => [table, rowsOf(columns)]));
+}
+
+/** The block's tables by name, each as rows. */
+function block(name) {
+  if (!unpacked.has(name)) unpacked.set(name, unpack(name));
+  return unpacked.get(name);
+}
+
+/** The register's rows by tag. */
+const valves = new Map();
+
+function grouped(rows, keyOf) {
+  const groups = new Map();
+  for (const row of rows) {
+    const key = keyOf(row);
+    if (groups.has(key)) groups.get(key).push(row);
+    else groups.set(key, [row]);
+  }
+  return groups;
+}

@@ -1,0 +1,69 @@
+"""What people read, defined once for the dashboard, the PDF and the workbook: a query and its columns.
+
+The `.toml` files here hold the views, and `common.sql` what their queries share.
+"""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from psvreg.schemas.outputs import SEVERITIES, VERDICTS, sql_text
+
+_FOLDER = Path(__file__).parent
+SEPARATOR = "\x1f"
+"""Between the entries of a `valves` or `list` cell."""
+TEXT_KINDS = ("text", "prose", "valve", "valves", "list", "verdict", "severity")
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    label: str
+    kind: str = "text"
+    """One of `TEXT_KINDS`; or `number`, `count`, or `used` for a percentage of capacity."""
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class View:
+    name: str
+    title: str
+    columns: tuple[Field, ...]
+    sql: str = ""
+    details: tuple[Field, ...] = ()
+    """Further columns, for downloads and the workbook."""
+    about: str = ""
+    empty: str = ""
+    """What to say if there are no rows. A section of a note that says nothing is left out."""
+    filters: tuple[str, ...] = ()
+    layout: Literal["table", "facts", "bars", "sketches", "working"] = "table"
+
+    @property
+    def names(self) -> list[str]:
+        """Of all its columns, quoted for SQL."""
+        return [f'"{field.name}"' for field in (*self.columns, *self.details)]
+
+
+@cache
+def views(file: Literal["plant", "note", "data_sheet"]) -> dict[str, View]:
+    found = tomllib.loads((_FOLDER / f"{file}.toml").read_text(encoding="utf-8"))
+    for view in found.values():
+        view |= {part: tuple(Field(*field) for field in view.get(part, ())) for part in ("columns", "details")}
+    return {name: View(name, **view) for name, view in found.items()}
+
+
+def prepare(connection: DuckDBPyConnection) -> None:
+    """Once for each connection, before any view is read."""
+    for name, ordered in (("verdict", VERDICTS), ("severity", SEVERITIES)):
+        connection.execute(f"CREATE TEMP MACRO {name}_rank(it) AS list_position({list(ordered)}, it)")
+    connection.execute(f"CREATE TEMP MACRO joined(entries) AS array_to_string(entries, {sql_text(SEPARATOR)})")
+    connection.execute((_FOLDER / "common.sql").read_text(encoding="utf-8"))
+
+
+def frame_of(connection: DuckDBPyConnection, query: str) -> pl.DataFrame:
+    return pl.DataFrame(connection.sql(query))

@@ -1,0 +1,40 @@
+"""The SQL that defines a result database."""
+
+from collections.abc import Iterable
+
+from psvreg.schemas import history, outputs
+from psvreg.schemas.outputs import Table, sql_text
+
+STORED_TABLES = (*outputs.TABLES, *map(history.history_of, outputs.KEPT_TABLES))
+
+
+def create_tables(tables: Iterable[Table]) -> str:
+    return "".join(
+        f"CREATE TABLE {table.name} ({', '.join(map(_typed, table.columns.items()))});"
+        for table in tables
+        if table.query is None
+    )
+
+
+def _typed(column: tuple[str, tuple[str, str]]) -> str:
+    name, (sql_type, _) = column
+    return f'"{name}" {sql_type}'
+
+
+def views_and_comments(tables: Iterable[Table]) -> str:
+    statements = []
+    for table in tables:
+        if table.query:
+            statements.append(f"CREATE OR REPLACE VIEW {table.name} AS {table.select}")
+        statements.append(f"COMMENT ON {'VIEW' if table.query else 'TABLE'} {table.name} IS {sql_text(table.meaning)}")
+        statements += (
+            f'COMMENT ON COLUMN {table.name}."{name}" IS {sql_text(text)}' for name, (_, text) in table.columns.items()
+        )
+    return ";".join(statements)
+
+
+def as_of_macros() -> str:
+    return "".join(
+        f"CREATE OR REPLACE MACRO {table.name}_as_of(run) AS TABLE {history.as_of(table, 'run')};"
+        for table in outputs.KEPT_TABLES
+    )
