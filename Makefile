@@ -3,14 +3,21 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 FOLDERS := flows schemas transforms dashboards data
 
-.PHONY: demo test lint format docs install
+.PHONY: demo test browser lint format docs install
 
 demo: $(VENV)/.installed
 	$(BIN)/psvreg demo --out out
 
 # Three workers, since the schedule's test mostly waits; one polars thread each, since they share the cores.
-test: lint
+test: lint browser
 	PYTHONDONTWRITEBYTECODE= POLARS_MAX_THREADS=1 $(BIN)/pytest -q -n 3 --dist loadfile
+
+# The system's Chromium; as root on Debian it is installed, and anywhere else Playwright's own is.
+browser: $(VENV)/.installed-dev
+	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null \
+	|| { [ "$$(id -u)" = 0 ] && grep -qs '^ID=debian' /etc/os-release && echo "Installing Chromium." \
+		&& apt-get -qq update && apt-get -qq install -y --no-install-recommends chromium fonts-liberation >/dev/null; } \
+	|| $(BIN)/playwright install --with-deps --only-shell chromium
 
 lint: $(VENV)/.installed-dev build/typing/psvreg
 	$(BIN)/ruff check .

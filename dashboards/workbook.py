@@ -16,7 +16,7 @@ from psvreg.schemas.units import UnitSystem, in_system
 SHEET_ROWS = 1_048_575
 """Under the header. A longer table goes on in another sheet."""
 _LONGEST_TEXT, _WIDEST, _WIDEST_PROSE = 32_767, 36, 80
-_TONES = {
+_TONES: dict[tuple[str, ...], dict[str, Any]] = {
     ("undersized", "critical"): {"font_color": "#B3261E", "bg_color": "#FCEFEE", "bold": True},
     ("incomplete", "major"): {"font_color": "#8A5A00", "bg_color": "#FDF6E3", "bold": True},
     ("unsized",): {"font_color": "#4A5F7D", "bg_color": "#F0F3F8"},

@@ -67,7 +67,7 @@ class Document(Figures):
         bars = []
         for row in rows[:MOST_ROWS]:
             own, together = row["required_area_mm2"], row["combined_area_mm2"] or 0
-            used = installed and together and f"{figure(100 * together / installed)}% of installed"
+            used = f"{figure(100 * together / installed)}% of installed" if installed and together else ""
             bars.append(
                 {
                     "own": own and own / longest,

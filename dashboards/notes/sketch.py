@@ -7,7 +7,7 @@ from jinja2 import Template
 
 from psvreg.dashboards.stored import Row
 
-_TEMPLATE = Template(Path(__file__).with_name("sketch.svg").read_text(encoding="utf-8"), autoescape=True)
+_TEMPLATE: Template = Template(Path(__file__).with_name("sketch.svg").read_text(encoding="utf-8"), autoescape=True)
 _UPRIGHT, _LYING = ("vertical_vessel", "column"), ("horizontal_vessel", "pipe")
 _HEAD_DEPTHS = {"ellipsoidal": 0.25, "hemispherical": 0.5, "torispherical": 0.17, "flat": 0.0}
 _GRADE, _ROOM, _MIDDLE, _NARROWEST, _WIDEST = 190, 160, 130, 24, 130

@@ -22,7 +22,7 @@ FROM (
         concat_ws(' ', installed_orifice, nullif(replace(valve_type, '_', ' '), 'conventional'),
                   if(is_spare, '(spare)', NULL)) AS device,
         if(selected_count > 1, selected_count || ' × ', '') || designation
-            || if(selected_type <> valve_type, ' ' || selected_type, '') || ', class ' || inlet_class AS selection
+            || replace(' ' || selected_type, ' conventional', '') || ', class ' || inlet_class AS selection
     FROM valve_selections v LEFT JOIN governing_scenarios g USING (psv_tag)
 ) ORDER BY rank;
 
@@ -31,7 +31,6 @@ CREATE TEMP VIEW concerns AS
 SELECT
     *,
     words("check") AS concern,
-    upper(message[1]) || message[2:] AS sentence,
     tag IN (SELECT psv_tag FROM valves) AS is_valve
 FROM (SELECT * FROM findings WHERE waiver IS NOT NULL OR "check" NOT IN ('undersized', 'missing_data'));
 

@@ -1,5 +1,6 @@
 // Which view is on show. The address holds it and its filters, so that both can be bookmarked and sent on.
 
+const PRINTED_ROWS = 1000;
 const tables = new Map();
 const pageTitle = document.title;
 let charts, undersized, lastList = { address: "#/overview", scroll: 0 }, drawings = 0, wasNote = false;
@@ -42,6 +43,7 @@ async function draw() {
   if (table) lastList.address = location.hash || "#/overview";
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#/${name}` ? "page" : null;
   for (const button of document.querySelectorAll("[data-units]")) button.ariaPressed = button.dataset.units === unitSystem;
+  document.querySelector("nav [aria-current]")?.scrollIntoView({ block: "nearest", inline: "center" });
   document.title = table ? pageTitle : `${tag} · ${pageTitle}`;
   document.body.dataset.view = name;
 }
@@ -83,6 +85,10 @@ async function start() {
     button.addEventListener("click", () => { unitSystem = button.dataset.units; draw().catch(broken); });
   }
   addEventListener("hashchange", () => navigate().catch(broken));
+  // Paper has no Next button.
+  const onShow = () => [undersized, ...tables.values()].filter((table) => table.node.offsetParent);
+  addEventListener("beforeprint", () => onShow().forEach((table) => table.drawPage(0, PRINTED_ROWS)));
+  addEventListener("afterprint", () => onShow().forEach((table) => table.drawPage()));
   wasNote = route().name === "valve";
   await draw();
 }

@@ -44,7 +44,7 @@ function cellContent(field, value) {
   switch (field.kind) {
     case "valve": return valveLink(value);
     case "valves": return valveLinks(entries(value));
-    case "list": return entries(value).join(" · ");
+    case "list": return entries(value).map((entry) => element("span.entry", entry));
     case "verdict":
     case "severity": return mark(value);
     case "used": return usedMeter(value);

@@ -126,9 +126,8 @@ class Table {
     this.drawPage();
   }
 
-  drawPage() {
-    const first = this.page * this.pageSize;
-    const rows = this.shown.slice(first, first + this.pageSize);
+  drawPage(first = this.page * this.pageSize, count = this.pageSize) {
+    const rows = this.shown.slice(first, first + count);
     const nothing = element("tr", element("td.empty", { colspan: this.view.columns.length }, "No row matches these filters."));
     this.body.replaceChildren(...(rows.length ? rows.map((row) => tableRow(this.view.columns, row)) : [nothing]));
     const among = this.shown.length < this.rows.length ? `, filtered from ${counted(this.rows.length)}` : "";
