@@ -348,6 +348,16 @@ def check(register: Path, everything: bool) -> None:
         sys.exit(CONDITION_HOLDS)
 
 
+@commands.command()
+@click.option("--markdown", type=_PATH, metavar="FILE", help="Also write the comparison to this file.")
+def verify(markdown: Path | None) -> None:
+    """Run the published and HYSYS cases on this installation."""
+    from psvreg.flows.verification import verify as cases_agree
+
+    if not cases_agree(markdown):
+        sys.exit(CONDITION_HOLDS)
+
+
 def main() -> None:
     # Windows gives redirected output a code page that has no ² or √.
     for stream in (sys.stdout, sys.stderr):
