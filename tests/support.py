@@ -15,6 +15,7 @@ from polars.testing import assert_frame_equal
 
 from psvreg.data import SAMPLE_PLANT
 from psvreg.flows import read_register
+from psvreg.flows.small_plants import SmallPlants, write_register
 from psvreg.transforms import calculate
 
 ROOT = Path(__file__).parents[1]
@@ -42,18 +43,6 @@ HOSTILE = (
 def write_rows(path, rows, encoding="utf-8", **dialect):
     with path.open("w", encoding=encoding, newline="") as file:
         csv.writer(file, **dialect).writerows(rows)
-
-
-def write_register(folder, settings="", **lists):
-    """Each list is given as rows of {header: cell}."""
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, rows in lists.items():
-        headers = list(dict.fromkeys(header for row in rows for header in row))
-        if rows:
-            write_rows(folder / f"{name}.csv", [headers, *([row.get(h, "") for h in headers] for row in rows)])
-    if settings:
-        (folder / "settings.toml").write_text(settings, encoding="utf-8")
-    return folder
 
 
 class Outcome:
@@ -94,38 +83,16 @@ def run(settings="", **lists):
         return Outcome(write_register(Path(folder), settings, **lists))
 
 
-class Plants:
-    """Many one-system plants in one register, since a run costs the same for one valve as for a thousand."""
+class Plants(SmallPlants):
+    """Their fluids are air unless given, and they are calculated once, on first use."""
 
     def __init__(self, settings=""):
+        super().__init__()
         self.settings = settings
-        self.lists = {
-            name: [] for name in ("psvs", "equipment", "exchangers", "instruments", "fluids", "scenarios", "waivers")
-        }
         self._outcome = None
 
     def add(self, tag, psv, fluid=AIR, equipment=None, exchanger=None, instrument=None, scenario=None, other=None):
-        """The first device is `tag`. An exchanger has `fluid` in its tubes and `other` in its protected shell."""
-        item, name = f"{tag}-X:shell" if exchanger else f"{tag}-V", f"{tag} fluid"
-
-        def rows(given):
-            return enumerate([] if given is None else given if isinstance(given, list) else [given])
-
-        unit = {"plant_unit": tag}
-        self.lists["fluids"].append(fluid | {"name": name})
-        self.lists["psvs"] += [{"tag": tag + "+" * n, "protects": item} | unit | row for n, row in rows(psv)]
-        if exchanger:
-            self.lists["fluids"].append((other or AIR) | {"name": f"{tag} other"})
-            sides = {"tag": f"{tag}-X", "tube_fluid": name, "shell_fluid": f"{tag} other"}
-            self.lists["exchangers"].append(sides | unit | exchanger)
-        if equipment or not exchanger:
-            plain = {"tag": item, "kind": "other", "fluid": f"{tag} other" if exchanger else name}
-            self.lists["equipment"].append(plain | unit | (equipment or {}))
-        for n, row in rows(instrument):
-            feeding = {"tag": f"{tag}-FV{n}", "kind": "control_valve", "downstream": item, "fluid": name}
-            self.lists["instruments"].append(feeding | unit | row)
-        self.lists["scenarios"] += [{"item": item, "scenario": "user_defined"} | row for _, row in rows(scenario)]
-        return tag
+        return super().add(tag, psv, fluid, equipment, exchanger, instrument, scenario, other or AIR)
 
     @property
     def outcome(self):

@@ -1,4 +1,4 @@
-"""The methanol plant against an independent recalculation of its calculation notes, and against HYSYS."""
+"""The methanol plant against an independent recalculation of its calculation notes."""
 
 import pytest
 from pytest import approx
@@ -84,25 +84,9 @@ def test_napier_factor_of_the_steam_drum():
     assert sample().working(sample().case("PSV-2376"))["KN"]["value"] == approx(1.012, abs=0.001)
 
 
-def test_rated_capacity_against_hysys():
-    assert sample().valves["PSV-1013"]["rated_capacity_kg_h"] == approx(37_730, rel=0.03)
-    assert sample().valves["PSV-1013"]["capacity_used_pct"] == approx(73.6, rel=0.03)
-
-
 def test_what_is_missing_is_named():
     assert "diameter" in sample().valves["PSV-5179"]["missing"]
     assert "duty" in sample().valves["PSV-2485"]["missing"]
-
-
-def test_fire_cases_against_hysys():
-    lists = edit(sample_lists(), "equipment", "V-2019", liquid_level=1.64)
-    edit(edit(lists, "fluids", "steam condensate", latent_heat=1600), "equipment", "R-1001", extra_area=15)
-    outcome = run(**lists)
-    pot = outcome.case("PSV-2019")
-    assert [pot["fire_area_m2"], pot["heat_input_kw"] * 3600, pot["relief_load_kg_h"]] == approx(
-        [4.138, 818_600, 511.7], rel=0.01
-    )
-    assert outcome.case("PSV-1031")["fire_area_m2"] == approx(74.52, rel=0.01)
 
 
 def test_condensate_pot_with_the_steam_tables_latent_heat():

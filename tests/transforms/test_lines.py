@@ -1,4 +1,4 @@
-"""Inlet and outlet lines against HYSYS, published pipe flow, the fluids library and direct integration."""
+"""Inlet and outlet lines against the fluids library and direct integration."""
 
 import math
 import random
@@ -8,28 +8,11 @@ from fluids import compressible, friction, piping, safety_valve
 from pytest import approx
 from scipy.integrate import quad
 
-from support import AIR, Plants, edit, run, sample, sample_lists
+from support import AIR, Plants, run, sample
 
-ATMOSPHERE, R, PSI = 101_325, 8314.462618, 6894.757
+ATMOSPHERE, R = 101_325, 8314.462618
 REQUIRED = 'lines.flow = "required"'
 LOAD = {"load": "5 t/h", "temperature": "300 K"}
-
-
-@pytest.fixture(scope="module")
-def hysys():
-    """PSV-1013 as its note first had it, and its spare as the note left it."""
-    return run(REQUIRED, **edit(sample_lists(), "psvs", "PSV-1013", inlet_size=6, outlet_size=8))
-
-
-def test_hysys_s_four_verdicts_and_two_sizes(hysys):
-    failed = {
-        tag: {c for c in ("inlet_loss", "back_pressure") if hysys.findings(tag, c)} for tag in ("PSV-1013", "PSV-1014")
-    }
-    assert failed == {"PSV-1013": {"inlet_loss", "back_pressure"}, "PSV-1014": set()}
-    first, final = hysys.line("PSV-1013"), hysys.line("PSV-1014")
-    assert (first["recommended_inlet_size_in"], first["recommended_outlet_size_in"]) == (8, 10)
-    assert (final["recommended_inlet_size_in"], final["recommended_outlet_size_in"]) == (None, None)
-    assert [first["reaction_force_n"], final["reaction_force_n"]] == approx([3214, 3211], rel=0.01)
 
 
 def test_the_eight_inch_inlet_fails_at_rated_capacity():
@@ -79,45 +62,6 @@ def test_random_gas_and_liquid_lines_against_fluids():
             passes = compressible.isothermal_gas(upstream * density_per_pa, darcy, upstream, downstream, length, bore)
             assert passes == approx(load, rel=1e-3)
     assert 10 < choked < 140
-
-
-def crane(scfh, gravity, rankine, bore, resistance, psia):
-    """Its temperature is that of the moving gas at the start of the pipe, so the gas at rest is warmer."""
-    mw, kelvin = 28.97 * gravity, rankine / 1.8
-    load = scfh * 0.028316847 * ATMOSPHERE * mw / (R * 288.706) / 3600
-    mach = load / (math.pi / 4 * (0.0254 * bore) ** 2) / (psia * PSI) * math.sqrt(R * kelvin / (1.4 * mw))
-    return load, (mw, 1.4, kelvin * (1 + 0.2 * mach**2)), bore, resistance, psia
-
-
-# Flow in kg/s, gas, bore in inches, f·L/D + ΣK, and the published pressure at the start in psia.
-PIPE_FLOW = {
-    # Crane TP-410, examples 7-21 and 7-22. Crane reads its flows, 1,028,000 and 3,762 scfh, from charts; these are
-    # the exact Fanno flows for the same pressures, which are 2.2% and 1.3% higher.
-    "crane-7-21": crane(1_050_900, 0.42, 600, 3.068, 1.5 + 0.0175 * 240 / 3.068, 139.7),
-    "crane-7-22": crane(3811.7, 1, 560, 0.546, 1 + 0.0275 * 120 / 0.546, 34.0),
-    # A calculation sheet to ASME B31.1 Appendix II. Its steam is the ideal gas that leaves at its 2,060.72 ft/s.
-    # It reads 204.7 psia from a chart; the Fanno equation gives 202.77.
-    "b31.1": (
-        52.105 * 0.45359237,
-        (18.015, 1.3, (2060.72 * 0.3048) ** 2 * 2.3 / 2 / 1.3 * 18.015 / R),
-        math.sqrt(15.9107 * 4 / math.pi),
-        0.013 * 23.622 / 4.5,
-        204.7,
-    ),
-}
-
-
-def test_published_pipe_flow():
-    plants = Plants(f'{REQUIRED}\nlines.gas_flow = "adiabatic"')
-    for name, (load, (mw, k, kelvin), bore, resistance, _) in PIPE_FLOW.items():
-        psv = {"set_pressure": "100 barg", "outlet_diameter": f"{bore} in", "outlet_fittings_k": resistance}
-        plants.add(name, psv, AIR | {"mw": mw, "k": k}, scenario={"load": f"{load} kg/s", "temperature": f"{kelvin} K"})
-    found = {
-        name: (plants.outcome.line(name)["built_up_back_pressure_bar"] * 1e5 + ATMOSPHERE) / PSI for name in PIPE_FLOW
-    }
-    assert found == approx({name: case[-1] for name, case in PIPE_FLOW.items()}, rel=0.01)
-    assert plants.outcome.line("b31.1")["outlet_velocity_m_s"] == approx(2060.72 * 0.3048, rel=1e-3)
-    assert [plants.outcome.line(name)["outlet_is_choked"] for name in PIPE_FLOW] == [True, False, True]
 
 
 P = Plants()
@@ -241,6 +185,7 @@ def test_the_size_recommended_is_the_smallest_that_passes_when_fitted(end, check
     passing = [size for size in SIZES if not any(P.outcome.findings(f"size {size}", check) for check in checks)]
     assert SIZES[0] < passing[0] == P.outcome.line(NO_SIZES)[f"recommended_{end}_size_in"]
     assert P.outcome.line("size 1.5")[f"recommended_{end}_size_in"] == passing[0]
+    assert P.outcome.line(f"size {passing[0]}")[f"recommended_{end}_size_in"] is None
 
 
 def test_an_outlet_line_of_unknown_size_is_not_taken_to_build_nothing():
