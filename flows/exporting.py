@@ -1,8 +1,6 @@
 """`psvreg export`: which valves, and which files they go to."""
 
-import re
-import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -21,12 +19,12 @@ from psvreg.dashboards.views import frame_of, prepare
 from psvreg.dashboards.workbook import write_workbook
 from psvreg.flows.database.access import open_results
 from psvreg.flows.database.narrowing import narrow
+from psvreg.flows.file_names import file_names
 from psvreg.schemas import outputs
 from psvreg.schemas.errors import PsvregError
 from psvreg.schemas.units import UnitSystem
 
-_NOTES_AT_ONCE, _LONGEST_NAME = 25, 60
-_WINDOWS_DEVICES = r"(?i)con|prn|aux|nul|(com|lpt)[0-9]"
+_NOTES_AT_ONCE = 25
 
 
 @dataclass(frozen=True)
@@ -39,21 +37,6 @@ class Export:
     split: bool = False
     as_of: str | None = None
     units: UnitSystem | None = None
-
-
-def file_names(texts: Iterable[str]) -> list[str]:
-    """Names that stay in their folder, are allowed on Windows, and differ even where case does not count.
-
-    >>> file_names(["../PSV 1/A", "psv_1_a", "NUL", "=?"])
-    ['PSV_1_A', 'psv_1_a~2', 'NUL_', 'unnamed']
-    """
-    names, taken = [], dict[str, int]()
-    for text in texts:
-        name = re.sub(r"[^\w-]+", "_", unicodedata.normalize("NFKC", text))[:_LONGEST_NAME].strip("_-") or "unnamed"
-        name += "_" * bool(re.fullmatch(_WINDOWS_DEVICES, name))
-        taken[name.casefold()] = count = taken.get(name.casefold(), 0) + 1
-        names.append(name if count == 1 else f"{name}~{count}")
-    return names
 
 
 @contextmanager
