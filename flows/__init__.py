@@ -4,11 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from psvreg.flows.fleet.flow import recalculate_fleet
     from psvreg.flows.nightly import recalculate
     from psvreg.flows.reading import read_register
 
-__all__ = ["read_register", "recalculate"]
-_HOMES = {"read_register": "reading", "recalculate": "nightly"}
+__all__ = ["read_register", "recalculate", "recalculate_fleet"]
+_HOMES = {"read_register": "reading", "recalculate": "nightly", "recalculate_fleet": "fleet.flow"}
 
 
 def __getattr__(name: str) -> Any:

@@ -12,6 +12,8 @@ import psvreg.flows.prefect_setup  # noqa: F401
 from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.events.worker import EventsWorker
+from prefect.logging.handlers import APILogWorker
 from prefect.utilities.annotations import quote
 
 from psvreg.dashboards.artifact import failure_summary, run_summary
@@ -25,7 +27,7 @@ WATCHER: ContextVar[StepRunner] = ContextVar("watcher", default=call_directly)
 _READ_RETRY_SECONDS = [2.0, 5.0]
 
 
-def _as_task(name: str, step: Callable[..., Result], /, *arguments: Any) -> Result:
+def step_as_task(name: str, step: Callable[..., Result], /, *arguments: Any) -> Result:
     delays = _READ_RETRY_SECONDS if name == READ_STEP else []
     # Prefect would otherwise hash and walk every frame that passes between tasks.
     as_task = task(
@@ -40,6 +42,12 @@ def _as_task(name: str, step: Callable[..., Result], /, *arguments: Any) -> Resu
     return result
 
 
+def send_queued_records() -> None:
+    """The embedded server stops at exit, and what is still queued for it would be lost with a traceback."""
+    EventsWorker.drain_all(timeout=10)
+    APILogWorker.drain_all(timeout=10)
+
+
 @flow(name="psvreg-recalculate", persist_result=False)
 def recalculate(register: Path, out: Path, force: bool = False) -> Published:
     """Recalculates the register in the folder `register`, and publishes `register.duckdb` in the folder `out`.
@@ -49,7 +57,7 @@ def recalculate(register: Path, out: Path, force: bool = False) -> Published:
     """
     try:
         published = run_steps(
-            Path(register), Path(out), _as_task, force=force, webhook=os.environ.get(WEBHOOK_VARIABLE)
+            Path(register), Path(out), step_as_task, force=force, webhook=os.environ.get(WEBHOOK_VARIABLE)
         )
     except PsvregError as error:
         create_markdown_artifact(failure_summary(str(error)), key="psvreg-summary")

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,9 @@ from rich.console import Console
 from rich.status import Status
 from rich.text import Text
 
-from psvreg.flows.pipeline import Published, Result, StepRunner, run_steps
+from psvreg.flows.fleet.dispatching import Dispatcher, directly
+from psvreg.flows.fleet.site_run import Job
+from psvreg.flows.pipeline import Published, Result, run_steps
 from psvreg.flows.webhook import WEBHOOK_VARIABLE
 from psvreg.schemas.errors import PsvregError
 from psvreg.transforms.library import progress
@@ -43,39 +45,60 @@ def server_errors() -> Iterator[None]:
         raise PsvregError(f"{where} does not answer. `psvreg run --direct` needs none.") from error
 
 
-def _on_prefect(register: Path, out: Path, force: bool, watcher: StepRunner) -> Published:
+@contextmanager
+def _quiet_prefect() -> Iterator[None]:
     os.environ.setdefault("PREFECT_SERVER_LOGGING_LEVEL", "CRITICAL")
     from psvreg.flows import nightly
 
     # isort: split
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker, PrefectConsoleHandler
+    from prefect.logging.handlers import PrefectConsoleHandler
 
     # The logs still reach the Prefect server; only the terminal is spared them.
     for name in (None, *logging.root.manager.loggerDict):
         for handler in logging.getLogger(name).handlers:
             if isinstance(handler, PrefectConsoleHandler):
                 handler.setLevel(logging.CRITICAL + 1)
-    nightly.WATCHER.set(watcher)
     try:
         with server_errors():
-            return nightly.recalculate(register, out, force)
+            yield
     finally:
-        # The embedded server stops at exit, and what is still queued for it would be lost with a traceback.
-        EventsWorker.drain_all(timeout=10)
-        APILogWorker.drain_all(timeout=10)
+        nightly.send_queued_records()
+
+
+@contextmanager
+def _progress_shown(direct: bool) -> Iterator[Status]:
+    with Console(stderr=True).status("start" if direct else "start Prefect (--direct skips this)") as status:
+        progress.handlers, progress.propagate = [_ShowProgress(status)], False
+        progress.setLevel(logging.INFO)
+        yield status
 
 
 def run_with_progress(register: Path, out: Path, direct: bool, force: bool) -> Published:
-    console = Console(stderr=True)
-    with console.status("start" if direct else "start Prefect (--direct skips this)") as status:
+    with _progress_shown(direct) as status:
 
         def watcher(name: str, step: Callable[..., Result], /, *arguments: Any) -> Result:
             status.update(name)
             return step(*arguments)
 
-        progress.handlers, progress.propagate = [_ShowProgress(status)], False
-        progress.setLevel(logging.INFO)
         if direct:
             return run_steps(register, out, watcher, force=force, webhook=os.environ.get(WEBHOOK_VARIABLE))
-        return _on_prefect(register, out, force, watcher)
+        with _quiet_prefect():
+            from psvreg.flows import nightly
+
+            nightly.WATCHER.set(watcher)
+            return nightly.recalculate(register, out, force)
+
+
+def dispatcher_with_progress(direct: bool, scheduler: str | None) -> Dispatcher:
+    def dispatch(jobs: Sequence[Job]) -> dict[str, str]:
+        with _progress_shown(direct):
+            if direct:
+                return directly(jobs)
+            with _quiet_prefect():
+                from psvreg.flows.fleet.flow import as_tasks
+
+                # Dask would log a traceback for each failure that the summary gives in a line.
+                logging.getLogger("distributed.client").disabled = True
+                return as_tasks(jobs, scheduler)
+
+    return dispatch

@@ -12,6 +12,7 @@ import duckdb
 from psvreg.flows.database.definitions import STORED_TABLES, as_of_macros, views_and_comments
 from psvreg.schemas import history, outputs
 from psvreg.schemas.errors import StoreError
+from psvreg.schemas.fleet import SITES
 from psvreg.schemas.outputs import sql_text
 
 DATABASE = "register.duckdb"
@@ -38,8 +39,20 @@ def last_run_failed(out: Path) -> bool:
     return database is not None and failures.exists() and failures.stat().st_mtime > database.stat().st_mtime
 
 
+def is_fleet(connection: duckdb.DuckDBPyConnection, name: str = "register") -> bool:
+    """Told by the column that psvreg writes, since a user may have put a table of sites into a plant's file."""
+    found = connection.execute(
+        f"""FROM duckdb_columns() WHERE database_name = '{name}' AND table_name = '{SITES.name}'
+        AND column_name = 'fleet_started_at'"""
+    )
+    return bool(found.fetchall())
+
+
 def _attach(connection: duckdb.DuckDBPyConnection, path: Path, name: str, mode: str) -> int:
     connection.execute(f"ATTACH {sql_text(path.resolve())} AS {name} (TYPE duckdb, {mode})")
+    if is_fleet(connection, name):
+        # Each run builds it anew from the sites' own files, so it is never migrated.
+        return outputs.FORMAT_VERSION
     version: int = connection.execute(f"SELECT max(format_version)::INT FROM {name}.runs").fetchall()[0][0]
     return version
 
@@ -105,13 +118,18 @@ def _go_back(connection: duckdb.DuckDBPyConnection, run_id: int) -> None:
 
 
 @contextmanager
-def open_results(out: Path, as_of: str | None = None) -> Iterator[duckdb.DuckDBPyConnection]:
-    """The published results, read-only and with no access to other files or the network."""
+def open_results(out: Path, as_of: str | None = None, *, or_fleet: bool = False) -> Iterator[duckdb.DuckDBPyConnection]:
+    """The published results, read-only and with no access to other files or the network.
+
+    A fleet's are refused unless `or_fleet` is set, which also keeps one plant's run from replacing them.
+    """
     path = latest_database(out)
     if path is None:
         raise StoreError(f"There are no results in {out}. Make them with: psvreg run REGISTER --out {out}")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, in_memory() as connection:
         attach_results(connection, path, "register", Path(scratch))
+        if (as_of is not None or not or_fleet) and is_fleet(connection):
+            raise StoreError(f"{out} holds a fleet's results, and this is for one site. Use --out {out / '<site>'}.")
         connection.execute("USE register")
         if as_of is not None:
             _go_back(connection, find_run(connection, as_of))

@@ -6,6 +6,9 @@ from psvreg.schemas import history, outputs
 from psvreg.schemas.outputs import Table, sql_text
 
 STORED_TABLES = (*outputs.TABLES, *map(history.history_of, outputs.KEPT_TABLES))
+# A file in DuckDB 2.0's own format does not open in the 1.4 drivers that SQL clients and Excel use.
+# Small blocks keep a few rows from costing a quarter of a megabyte in each table.
+STORAGE_OPTIONS = "STORAGE_VERSION 'v1.4.0', BLOCK_SIZE 16384"
 
 
 def create_tables(tables: Iterable[Table]) -> str:

@@ -1,0 +1,111 @@
+"""The commands that write, check or try out a register, and publish nothing."""
+
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from psvreg.flows.cli.options import PATH, format_option, register_argument, units_option
+from psvreg.flows.cli.results import print_changes_as
+from psvreg.flows.cli.statuses import CONDITION_HOLDS
+from psvreg.schemas.units import UnitSystem
+
+
+def _percentage(_: click.Context, __: click.Parameter, text: str | None) -> float | None:
+    if text is None:
+        return None
+    if not (match := re.fullmatch(r"([0-9]{1,4}(?:\.[0-9]+)?) ?%", text)) or not float(match[1]):
+        raise click.BadParameter("give it as a percentage of today's, such as 115%")
+    return float(match[1]) / 100
+
+
+@click.command("what-if")
+@register_argument
+@click.option("--set", "changes", metavar="TAG.COLUMN=VALUE", multiple=True, help="Change a cell. May be repeated.")
+@click.option("--throughput", metavar="N%", callback=_percentage, help="Scale the loads that grow with throughput.")
+@click.option("--unit", metavar="NAME", help="Scale only that plant unit.")
+@click.option("--out", type=PATH, default="out", help="Results whose property cache may be read, for speed.")
+@format_option
+@units_option
+def what_if(
+    register: Path,
+    changes: tuple[str, ...],
+    throughput: float | None,
+    unit: str | None,
+    out: Path,
+    form: str,
+    units: UnitSystem | None,
+) -> None:
+    """Show what a change would do. Nothing is stored.
+
+    \b
+    psvreg what-if plant --set "E-2494.tube_od=25.4 mm"
+    psvreg what-if plant --throughput 115% --unit Reforming
+    """
+    if (unit and not throughput) or not (changes or throughput):
+        raise click.UsageError("Give --set or --throughput; --unit goes with --throughput.")
+    from psvreg.flows import comparing
+    from psvreg.flows.reading import read_register
+    from psvreg.transforms.throughput import Throughput
+
+    lists = read_register(register)
+    found = comparing.what_if(lists, changes, Throughput(throughput, unit) if throughput else None, out)
+    print_changes_as(found.to_dicts(), "With this change", form, units or lists.settings.display_units)
+
+
+@click.command()
+@register_argument
+@click.option("--format", "form", type=click.Choice(["csv", "xlsx"]), default="csv", show_default=True)
+@click.option("--units", type=click.Choice(["si", "us"]), default="si", show_default=True)
+def init(register: Path, form: str, units: UnitSystem) -> None:
+    """Write blank lists into REGISTER.
+
+    REGISTER is a new folder, or the name of an .xlsx workbook.
+    """
+    from psvreg.flows.templates import write_blank_register
+
+    for path in write_blank_register(register, form == "xlsx", units):
+        click.echo(f"wrote {path}")
+    click.echo(f"Fill in psvs and any other list that you have, then: psvreg check {register}")
+
+
+@click.command()
+@register_argument
+@click.option("--psvs", type=click.IntRange(1), default=500, show_default=True, help="Number of devices.")
+@click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="The same seed, the same plant.")
+@click.option(
+    "--fluids",
+    type=click.Choice(["both", "stated"]),
+    default="both",
+    show_default=True,
+    help="Stated properties and library fluids, or stated ones alone.",
+)
+@click.option("--mixtures", type=click.IntRange(0), default=0, help="Systems with a mixture to integrate directly.")
+def synth(register: Path, psvs: int, seed: int, **options: Any) -> None:
+    """Write a synthetic plant into the folder REGISTER, for trials and benchmarks."""
+    from psvreg.flows.synthesis import write_synthetic_register
+
+    for path in write_synthetic_register(register, psvs, seed, **options):
+        click.echo(f"wrote {path}")
+    click.echo(f"Next: psvreg run {register} --direct")
+
+
+@click.command()
+@register_argument
+@click.option("--all", "everything", is_flag=True, help="List every bad cell, not the first few of each cause.")
+def check(register: Path, everything: bool) -> None:
+    """Check REGISTER without publishing anything.
+
+    Exits with status 1 if a cell is rejected, and 2 if a list cannot be read.
+    """
+    from psvreg.dashboards.check_report import print_check
+    from psvreg.flows.reading import read_register
+    from psvreg.transforms import calculate
+
+    lists = read_register(register)
+    results = calculate(lists)
+    print_check(lists, results.rejected_rows, results.scenario_results, everything)
+    if results.counts["rejected"]:
+        sys.exit(CONDITION_HOLDS)

@@ -1,0 +1,116 @@
+"""One site's run, which may be attempted again after a worker died, yet publishes only once."""
+
+import json
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from polars.exceptions import PanicException
+
+from psvreg.dashboards.stored import latest_run
+from psvreg.flows.dashboard_file import write_dashboard
+from psvreg.flows.database.access import open_results
+from psvreg.flows.database.publishing import only_run
+from psvreg.flows.fleet.database import newly_undersized
+from psvreg.flows.fleet.requirements import check_shared
+from psvreg.flows.fleet.sites import Site
+from psvreg.flows.pipeline import Result, StepRunner, call_directly, run_steps
+from psvreg.flows.webhook import notify
+from psvreg.schemas.errors import PsvregError
+from psvreg.transforms.library import progress
+
+# Great Expectations and the property libraries keep state for the whole process, and a worker may have many threads.
+_ONE_SITE_AT_A_TIME = threading.Lock()
+_RUNS_BEFORE, _OUTCOME = "runs-before.json", "outcome.json"
+
+
+@dataclass(frozen=True)
+class Job:
+    site: Site
+    out: Path
+    receipts: Path
+    """A folder for this job alone, in which each attempt notes how far it got."""
+    force: bool
+    webhook: str | None = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    error: str | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def reason_of(error: BaseException) -> str:
+    return str(error) if isinstance(error, PsvregError) else f"{type(error).__name__}: {error}"
+
+
+def _noted(path: Path, find: Callable[[], Any]) -> Any:
+    """What an earlier attempt noted there, or else what is found and noted now."""
+    with suppress(OSError, ValueError):
+        return json.loads(path.read_bytes())
+    found = find()
+    # On a full disk the run's own error matters more.
+    with suppress(OSError):
+        path.write_text(json.dumps(found), encoding="utf-8")
+    return found
+
+
+def _run_count(out: Path) -> int:
+    """Results that cannot be read are left for the run to report."""
+    with suppress(PsvregError), open_results(out) as connection:
+        return int(latest_run(connection)["run_id"])
+    return 0
+
+
+def _finish(job: Job, run_id: int) -> Outcome:
+    """What follows publishing. The webhook may hear twice, which is better than not at all."""
+    with only_run(job.out), open_results(job.out) as connection:
+        valves = newly_undersized(connection)
+        warnings = write_dashboard(job.out, datetime.now().astimezone())
+    if job.webhook and valves:
+        text = f"psvreg found {len(valves):,} newly undersized in {job.site.register}"
+        facts = {"register": str(job.site.register), "run_id": run_id, "valves": valves}
+        warnings.extend(filter(None, [notify(job.webhook, "newly_undersized", text, **facts)]))
+    return Outcome(warnings=warnings)
+
+
+def _attempt(job: Job, run_step: StepRunner) -> Outcome:
+    def with_progress(name: str, step: Callable[..., Result], /, *arguments: Any) -> Result:
+        progress.info("%s: %s", job.site.name, name)
+        try:
+            return run_step(name, step, *arguments)
+        except PanicException as panic:
+            # It is no Exception, so it would go unrecorded and stop the other sites.
+            raise PsvregError(reason_of(panic)) from panic
+
+    try:
+        runs = _run_count(job.out)
+        if runs > _noted(job.receipts / _RUNS_BEFORE, lambda: runs):
+            return _finish(job, runs)
+        published = run_steps(job.site.register, job.out, with_progress, force=job.force, webhook=job.webhook)
+    except Exception as error:
+        return Outcome(reason_of(error), getattr(error, "__notes__", []))
+    return Outcome(warnings=published.warnings)
+
+
+def run_site(job: Job, run_step: StepRunner = call_directly) -> Outcome:
+    check_shared(str(job.receipts))
+    # A worker that is given up for dead may still be at it.
+    with _ONE_SITE_AT_A_TIME, only_run(job.receipts):
+        return Outcome(**_noted(job.receipts / _OUTCOME, lambda: asdict(_attempt(job, run_step))))
+
+
+def settle(job: Job, reason: str) -> Outcome:
+    """How the job ended. If it never did, it fails now for that reason, and is recorded like any failed run."""
+
+    def refuse(name: str, step: Callable[..., Result], /, *arguments: Any) -> Result:
+        raise PsvregError(reason)
+
+    try:
+        return run_site(job, refuse)
+    except PsvregError as error:
+        return Outcome(str(error))
