@@ -1,28 +1,23 @@
 """The steps of a run, defined once. Prefect runs each as a task; `--direct` calls each as it is."""
 
-import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
-import polars as pl
-
+from psvreg.dashboards.stored import Row, latest_run
 from psvreg.flows.dashboard_file import mark_outdated, write_dashboard
-from psvreg.flows.database.access import latest_database
+from psvreg.flows.database.access import latest_database, open_results
 from psvreg.flows.database.publishing import only_run, publish
-from psvreg.flows.database.snapshots import stored_snapshot
 from psvreg.flows.gate import check_results
 from psvreg.flows.property_cache import load_library, save_library
 from psvreg.flows.reading import read_register
-from psvreg.flows.run_record import keep_failure, snapshot_of
+from psvreg.flows.run_record import keep_failure, run_record
 from psvreg.flows.webhook import check_address, notify
-from psvreg.schemas import outputs
 from psvreg.schemas.errors import PsvregError
 from psvreg.schemas.register import Register
 from psvreg.transforms import Results, calculate
-from psvreg.transforms.changes import Snapshot, find_changes
 
 Result = TypeVar("Result")
 READ_STEP = "read and validate the lists"
@@ -51,21 +46,23 @@ class Published:
 def _calculate(register: Register, out: Path, today: date) -> Results:
     library = load_library(out)
     results = calculate(register, library, today)
+    # The checks, too, ask the library.
+    results.findings  # noqa: B018
     save_library(library, out)
     return results
 
 
-def _last_run(out: Path) -> Snapshot | None:
-    return stored_snapshot(out) if latest_database(out) else None
+def _last_run(out: Path) -> Row | None:
+    if not latest_database(out):
+        return None
+    with open_results(out) as connection:
+        return latest_run(connection)
 
 
-def _publish(results: Results, before: Snapshot | None, now: Snapshot, overridden: list[str], out: Path) -> Published:
-    run_id = before.run["run_id"] + 1 if before else 1
-    changes = find_changes(before or now, now)
-    run = {**now.run, "run_id": run_id, "notices": [*now.run["notices"], *overridden]}
-    run |= {name: json.dumps(run[name]) for name in outputs.JSON_COLUMNS}
-    frames = {table.name: results[table.name] for table in outputs.RESULT_TABLES}
-    database = publish(frames | {"changes": changes, "runs": pl.DataFrame([run])}, run_id, out)
+def _publish(results: Results, before: Row | None, record: Row, overridden: list[str], out: Path) -> Published:
+    run_id = before["run_id"] + 1 if before else 1
+    run = record | {"run_id": run_id, "notices": [*record["notices"], *overridden]}
+    database, changes = publish(results, run, out)
     turned = changes.filter(field="verdict", after="undersized").select("psv_tag", "cause")
     valves = results.undersized_valves.select("psv_tag", "scenario", "capacity_used_pct")
     newly = valves.join(turned, on="psv_tag", how="inner" if before else "left", maintain_order="left")
@@ -80,10 +77,10 @@ def _recalculate(location: Path, out: Path, force: bool, started_at: datetime, r
     before = run_step("read the last run", _last_run, out)
     register = run_step(READ_STEP, read_register, location)
     results = run_step("calculate scenarios, areas and valves", _calculate, register, out, started_at.date())
-    sizes = before.run["list_sizes"] if before else {}
+    sizes = before["list_sizes"] if before else {}
     overridden = run_step("check the results as a whole", check_results, register, results, sizes, force)
-    now = snapshot_of(register, results, location, started_at)
-    return run_step("publish the results and changes", _publish, results, before, now, overridden, out)
+    record = run_record(register, results, location, started_at)
+    return run_step("publish the results and changes", _publish, results, before, record, overridden, out)
 
 
 def _run(location: Path, out: Path, force: bool, started_at: datetime, run_step: StepRunner) -> Published:

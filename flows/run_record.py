@@ -16,10 +16,10 @@ from psvreg.transforms.changes import COMPARED, Snapshot
 from psvreg.transforms.gate_facts import list_sizes
 
 
-def snapshot_of(register: Register, results: Results, location: Path, started_at: datetime) -> Snapshot:
-    """`started_at` is local time, with its offset."""
+def run_record(register: Register, results: Results, location: Path, started_at: datetime) -> dict[str, Any]:
+    """Its row of `runs`, but for the number. `started_at` is local time, with its offset."""
     versions = {name: version(name) for name in ("psvreg", "CoolProp", "thermo", "chemicals")}
-    run: dict[str, Any] = {
+    return {
         "started_at": started_at.astimezone(UTC).replace(tzinfo=None, microsecond=0),
         "run_date": started_at.date(),
         "version": versions["psvreg"],
@@ -34,7 +34,11 @@ def snapshot_of(register: Register, results: Results, location: Path, started_at
         "psv_count": results.valve_selections.height,
         **{f"{name}_count": count for name, count in results.counts.items()},
     }
-    return Snapshot({table.name: results[table.name] for table in COMPARED}, run)
+
+
+def snapshot_of(register: Register, results: Results, location: Path, started_at: datetime) -> Snapshot:
+    frames = {table.name: results[table.name] for table in COMPARED}
+    return Snapshot(frames, run_record(register, results, location, started_at))
 
 
 def keep_failure(out: Path, location: Path, started_at: datetime, reason: str) -> None:

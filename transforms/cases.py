@@ -3,12 +3,12 @@
 import polars as pl
 
 from psvreg.schemas.lists.scenarios import FIRE_SCENARIOS
-from psvreg.transforms.expressions import attach, col
+from psvreg.transforms.expressions import attach, col, first_by, picked
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.scenarios import SCENARIOS
 from psvreg.transforms.scenarios.case import CASE
 from psvreg.transforms.scenarios.stated import apply_stated
-from psvreg.transforms.working import trace
+from psvreg.transforms.working import Trace, trace
 
 INPUT_DATA = "input_data"
 """The scenario of a case that stands for bad or missing input rather than for a cause of overpressure."""
@@ -16,24 +16,24 @@ IS_FIRE = col("scenario").is_in(FIRE_SCENARIOS)
 
 
 def _without_scenario(cases: pl.DataFrame, plant: Plant) -> pl.DataFrame:
-    applying = pl.concat([cases.filter(col("excluded").is_null()).select("system"), plant.doubts.select("system")])
-    first = plant.devices.unique("system", keep="first").select("system", "source")
+    applying = pl.concat([picked(cases, col("excluded").is_null(), "system"), plant.doubts.select("system")])
+    first = first_by(plant.devices.select("system", "source"), "system")
     cure = pl.when(col("system").is_in(plant.items["system"].implode())).then(
         pl.lit("no scenario applies: state the one that the device is there for in the scenarios list")
     )
-    return attach(plant.systems.join(applying, on="system", how="anti", maintain_order="left"), first, "system").select(
+    return attach(plant.systems.filter(~col("system").is_in(applying["system"].implode())), first, "system").select(
         "system", item="system_name", missing=cure.otherwise(col("source") + " lacks protects, so no scenario applies")
     )
 
 
-def gather_cases(plant: Plant) -> tuple[pl.DataFrame, list[pl.LazyFrame]]:
+def gather_cases(plant: Plant) -> tuple[pl.DataFrame, list[Trace]]:
     """The cases, each with its `relieving_pressure`; and the working of their loads."""
     frames: list[pl.DataFrame] = []
-    working: list[pl.LazyFrame] = []
+    working: list[Trace] = []
     for derive in SCENARIOS:
         derived = derive(plant)
         frame = derived.frame.with_columns(case_id=pl.int_range(pl.len()) + sum(map(len, frames)))
-        working += trace(frame.filter(col("excluded").is_null()), derived.steps, 1, plant.atmosphere)
+        working.append(trace(frame, derived.steps, 1, col("excluded").is_null()))
         frames.append(frame.select(*CASE).cast(CASE))
     cases = apply_stated(pl.concat(frames), plant)
     gaps = pl.concat([plant.doubts, _without_scenario(cases, plant)]).with_columns(

@@ -10,7 +10,7 @@ from psvreg.schemas import outputs
 from psvreg.transforms.doubts import STRAY
 from psvreg.transforms.expressions import NO_TEXT, attach, col, figure, holds, joined, text_if
 from psvreg.transforms.parsing.text import cleaned, tag_key
-from psvreg.transforms.results import conform
+from psvreg.transforms.tables import conform
 
 COMPARED = (outputs.VALVE_SELECTIONS, outputs.GOVERNING_SCENARIOS, outputs.FINDINGS, outputs.INPUTS, outputs.INPUT_USES)
 _FIELDS = ("valve", "verdict", "governing_scenario", "required_area_mm2", "installed_area_mm2", "selection")
@@ -59,7 +59,9 @@ def _states(snapshot: Snapshot) -> pl.DataFrame:
 
 def _edits(before: Snapshot, after: Snapshot) -> pl.DataFrame:
     """Each cell that reads differently, in words; a row that came or went counts as one."""
-    old, new = (s.frames["inputs"].with_columns(same=tag_key(col("key"))) for s in (before, after))
+    both = [snapshot.frames["inputs"] for snapshot in (before, after)]
+    edited = pl.concat(both).filter(pl.concat(frame.hash_rows() for frame in both).is_unique())["key"].implode()
+    old, new = (frame.filter(col("key").is_in(edited)).with_columns(same=tag_key(col("key"))) for frame in both)
     row = ["list", "same"]
     whole_rows = [
         kept.join(other, on=row, how="anti", maintain_order="left")

@@ -3,7 +3,7 @@
 import polars as pl
 
 from psvreg.transforms.cases import INPUT_DATA, IS_FIRE
-from psvreg.transforms.expressions import attach, col, holds, text_if
+from psvreg.transforms.expressions import attach, col, holds, picked, text_if
 from psvreg.transforms.plant import Plant
 
 _SIDE = "exchanger side"
@@ -27,8 +27,14 @@ _OF_ONE_ITEM = ("fire", "tube_rupture", "thermal_expansion")
 
 
 def _items(plant: Plant) -> pl.DataFrame:
-    facts = plant.links.equipment.filter(col("set_aside").is_null()).select(
-        "item_key", "kind", "fire_exposed", "blocked_in", is_dry=col("liquid_level") == 0
+    facts = picked(
+        plant.links.equipment,
+        col("set_aside").is_null(),
+        "item_key",
+        "kind",
+        "fire_exposed",
+        "blocked_in",
+        is_dry=col("liquid_level") == 0,
     )
     items = attach(plant.items.select("system", "item_key", "item"), facts, "item_key")
     is_side = col("item_key").is_in(plant.links.sides["item_key"].implode())
@@ -37,8 +43,14 @@ def _items(plant: Plant) -> pl.DataFrame:
 
 def _considered(cases: pl.DataFrame, items: pl.DataFrame) -> pl.DataFrame:
     """A row for a PSV tag speaks for every item of its system. Of several cases, the least settled shows."""
-    cases = cases.filter(col("status") != "superseded", col("scenario") != INPUT_DATA).select(
-        "system", "scenario", "status", "reason", item_key="protected_key"
+    cases = picked(
+        cases,
+        (col("status") != "superseded") & (col("scenario") != INPUT_DATA),
+        "system",
+        "scenario",
+        "status",
+        "reason",
+        item_key="protected_key",
     )
     whole = (
         cases.filter(col("item_key").is_null()).drop("item_key").join(items.select("system", "item_key"), on="system")

@@ -3,7 +3,7 @@
 import polars as pl
 
 from psvreg.transforms.cases import IS_FIRE
-from psvreg.transforms.expressions import col, holds, text_if
+from psvreg.transforms.expressions import col, holds, picked, text_if
 from psvreg.transforms.governing import IS_CALCULATED
 from psvreg.transforms.parsing.text import name_key
 from psvreg.transforms.plant import Plant
@@ -23,8 +23,14 @@ def _as_first_typed(name: str) -> pl.Expr:
 
 def _by_cause(cases: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """Each case once for every common `cause` that it belongs to."""
-    cases = cases.filter(col("status").is_in(["calculated", "missing_data"]))
-    zones = plant.links.equipment.drop_nulls("fire_zone").join(plant.items.select("item_key", "system"), on="item_key")
+    kept = ("case_id", "system", "status", "scenario", "item", "phase", "load", "mw", "temperature")
+    applies = col("status").is_in(["calculated", "missing_data"])
+    cases = picked(cases, applies, *kept, "group", "event", "event_load", "protected_key")
+    zones = (
+        plant.links.equipment.select("item_key", "fire_zone")
+        .drop_nulls("fire_zone")
+        .join(plant.items.select("item_key", "system"), on="item_key")
+    )
     zones = zones.select("system", protected_key="item_key", cause="fire zone " + _as_first_typed("fire_zone"))
     fires = cases.filter(IS_FIRE, col("scenario") != "fire_liquid_full")
     # A system that lists a utility failure twice counts once, with whatever relieves together with its larger case.
@@ -38,13 +44,14 @@ def _by_cause(cases: pl.DataFrame, plant: Plant) -> pl.DataFrame:
         fires.join(zones.drop("system"), on="protected_key"),
         fires.filter(col("protected_key").is_null()).join(zones.select("system", "cause").unique(), on="system"),
     ]
-    kept = ("case_id", "system", "cause", "status", "scenario", "item", "phase", "load", "mw", "temperature")
-    return pl.concat(part.select(kept) for part in parts).unique(["case_id", "cause"]).sort("case_id", "cause")
+    return (
+        pl.concat(part.select(*kept, "cause") for part in parts).unique(["case_id", "cause"]).sort("case_id", "cause")
+    )
 
 
 def _destinations(plant: Plant) -> pl.DataFrame:
     """Each system's `share` by destination, which goes with the area of its duty devices. Spares have none."""
-    duty = plant.devices.filter("is_duty").with_columns(
+    duty = picked(plant.devices, "is_duty", "system", "psv_tag", "discharges_to", "device_area").with_columns(
         destination=col("discharges_to").fill_null(_NO_DESTINATION),
         weight=pl.when(col("device_area").null_count().over("system") == 0).then("device_area").otherwise(1.0),
     )

@@ -4,8 +4,12 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from psvreg.transforms.library.substances import UnknownComposition, parse_composition
+from psvreg.schemas.lists import FLUIDS
+from psvreg.schemas.units import WATER_DENSITY
+from psvreg.transforms.expressions import col, first_by, text_if
+from psvreg.transforms.library.substances import WATER, UnknownComposition, parse_composition
 
+PURE_WATER = f"{WATER}=1"
 _PARSED = pl.Schema({"composition": pl.String, "mixture": pl.String, "implied_phase": pl.String, "fault": pl.String})
 
 
@@ -29,10 +33,31 @@ def with_mixtures(fluids: pl.DataFrame) -> pl.DataFrame:
 
 def named_directly(cells: Iterable[pl.DataFrame], listed: pl.DataFrame) -> pl.DataFrame:
     """A fluid for each `name` and `name_key` that the fluids list does not have, with its `mixture` or `fault`."""
-    names = pl.concat(cells).drop_nulls().unique("name_key", keep="first", maintain_order=True)
-    unlisted = names.join(listed, on="name_key", how="anti", maintain_order="left")
+    names = pl.concat(cells).drop_nulls().filter(~col("name_key").is_in(listed["name_key"].implode()))
+    unlisted = first_by(names, "name_key")
     return with_mixtures(
         unlisted.with_columns(
             composition="name", phase=pl.lit(None, pl.String), source=pl.col("name") + " (a library fluid)"
         )
+    )
+
+
+def stated_properties(fluids: pl.DataFrame) -> pl.DataFrame:
+    """One row for each `fluid_key`. A row that is set aside states nothing."""
+    sound = col("set_aside").is_null()
+    stated = [name for name in (*FLUIDS.dtypes, "mixture") if name not in ("name", "name_key", "phase", "note")]
+    fluids = first_by(fluids.drop_nulls("name_key"), "name_key").with_columns(
+        liquid_density=pl.coalesce("liquid_density", col("specific_gravity") * WATER_DENSITY),
+        mixture=pl.coalesce("mixture", text_if(col("phase") == "steam", PURE_WATER)),
+    )
+    return fluids.select(
+        *(
+            pl.when(sound).then(name) if fluids[name].count() else pl.lit(None, fluids[name].dtype).alias(name)
+            for name in stated
+        ),
+        fluid_key="name_key",
+        fluid_name="name",
+        fluid_phase=pl.when(sound).then("phase"),
+        fluid_source="source",
+        fluid_problem="set_aside",
     )

@@ -3,7 +3,7 @@
 import polars as pl
 
 from psvreg.transforms.cases import IS_FIRE
-from psvreg.transforms.expressions import attach, col, holds, text_if
+from psvreg.transforms.expressions import attach, col, first_by, holds, picked, text_if
 from psvreg.transforms.parsing.text import name_key
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.relief_state import IS_OPEN
@@ -24,37 +24,44 @@ def with_shares(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
 def _by_case(duties: pl.DataFrame) -> pl.DataFrame:
     """Unlike devices need unlike areas. The system's is the one that makes required over installed come out right."""
     share, required = col("share"), col("device_required")
-    return (
-        duties.filter("is_duty")
-        .group_by("case_id")
-        .agg(
-            col("sizing_gap").drop_nulls().first(),
-            col("valve_phase", "sizing_name").get(required.fill_null(0).arg_max()).name.suffix("_sized"),
-            total_share=share.sum(),
-            largest_share=share.max(),
-            installed=col("device_area").sum(),
-            largest_required=required.max(),
-            back_pressure=col("back_pressure").max(),
-        )
-        .with_columns(
-            required_area=pl.when(col("total_share") > 0)
-            .then(col("installed") / col("total_share"))
-            .otherwise("largest_required")
-        )
+    facts = ("case_id", "sizing_gap", "valve_phase", "sizing_name", "share", "device_required", "device_area")
+    on_duty = picked(duties, "is_duty", *facts, "back_pressure")
+    totals = on_duty.group_by("case_id").agg(
+        total_share=share.sum(),
+        largest_share=share.max(),
+        installed=col("device_area").sum(),
+        largest_required=required.max(),
+        back_pressure=col("back_pressure").max(),
+    )
+    largest = first_by(on_duty, "case_id", -required.fill_null(0))
+    totals = attach(
+        totals, largest.select("case_id", col("valve_phase", "sizing_name").name.suffix("_sized")), "case_id"
+    )
+    gaps = first_by(on_duty.select("case_id", "sizing_gap").drop_nulls(), "case_id")
+    return attach(totals, gaps, "case_id").with_columns(
+        required_area=pl.when(col("total_share") > 0)
+        .then(col("installed") / col("total_share"))
+        .otherwise("largest_required")
     )
 
 
 def with_events(cases: pl.DataFrame) -> pl.DataFrame:
-    """Cases with one `event` relieve together. A fire takes in every vessel, and any group that has one in it."""
+    """Cases with one `event` relieve together. A fire takes in every vessel, and any group that has one in it.
+
+    An event is numbered by the first of its cases.
+    """
     group, counts = name_key(col("group")), IS_OPEN & col("superseded").is_null()
-    burns = IS_FIRE & (col("scenario") != "fire_liquid_full") & counts
-    event = pl.coalesce(
-        text_if(burns | (group.is_not_null() & burns.any().over("system", group)), "fire"),
-        "group " + group,
-        text_if(IS_FIRE, "fire, before boiling"),
-        col("case_id").cast(pl.String),
+    burns = IS_FIRE & (col("scenario") != "fire_liquid_full")
+    shared = picked(
+        cases, counts & (IS_FIRE | col("group").is_not_null()), "case_id", "system", burns=burns, group=group
     )
-    return cases.with_columns(event=pl.when(counts).then(event))
+    name = pl.coalesce(
+        text_if(col("burns") | (col("group").is_not_null() & col("burns").any().over("system", "group")), "fire"),
+        "group " + col("group"),
+        pl.lit("fire, before boiling"),
+    )
+    events = shared.with_columns(name=name).select("case_id", event=col("case_id").min().over("system", "name"))
+    return attach(cases, events, "case_id").with_columns(event=pl.when(counts).then(pl.coalesce("event", "case_id")))
 
 
 def settle_cases(cases: pl.DataFrame, duties: pl.DataFrame) -> pl.DataFrame:
@@ -76,20 +83,20 @@ def settle_cases(cases: pl.DataFrame, duties: pl.DataFrame) -> pl.DataFrame:
         ),
         reason=pl.coalesce("superseded", "excluded", "missing", "remark"),
     )
-    totals = pl.when(IS_CALCULATED).then(col("load", "required_area").sum().over("system", "event"))
-    return cases.with_columns(totals.name.prefix("event_"))
+    sums = col("load", "required_area").sum().over("event").name.prefix("event_")
+    return attach(cases, picked(cases, IS_CALCULATED, "case_id", sums), "case_id")
 
 
 def governing_cases(cases: pl.DataFrame) -> pl.DataFrame:
     """For each system, the largest case of the event that needs the largest area."""
-    calculated = cases.filter(IS_CALCULATED)
-    governing = calculated.sort("event_required_area", "required_area", descending=True, maintain_order=True).unique(
-        "system", keep="first"
-    )
+    facts = ("case_id", "system", "event", "scenario", "item", "phase", "mw", "relief_density", "required_area")
+    calculated = picked(cases, IS_CALCULATED, *facts, "event_load", "event_required_area")
+    governing = first_by(calculated, "system", -col("event_required_area"), -col("required_area"))
     partner = col("item") + " (" + col("scenario") + ")"
     partners = (
-        calculated.join(governing.select("system", "event"), on=["system", "event"], how="semi", maintain_order="left")
-        .join(governing, on="case_id", how="anti", maintain_order="left")
+        calculated.filter(
+            col("event").is_in(governing["event"].implode()), ~col("case_id").is_in(governing["case_id"].implode())
+        )
         .group_by("system")
         .agg(named=partner.head(_NAMED_PARTNERS), more=pl.len().cast(pl.Int64) - _NAMED_PARTNERS)
         .select(

@@ -2,31 +2,28 @@
 
 import polars as pl
 
-from psvreg.transforms.expressions import attach, capped, col, holds
+from psvreg.transforms.expressions import attach, capped, col, holds, picked
 from psvreg.transforms.governing import IS_CALCULATED
 from psvreg.transforms.throughput import GROWS_WITH_THROUGHPUT
 
 
 def headroom(cases: pl.DataFrame, devices: pl.DataFrame) -> pl.DataFrame:
     """One row for each installed system with a calculated case; `throughput_rank` orders those of a plant unit."""
+    facts = ("scenario", "verdict", "capacity_used", "installed_area", "load")
     systems = (
-        devices.filter("is_duty", col("capacity_used").is_not_null())
+        picked(devices, col("is_duty") & col("capacity_used").is_not_null(), "system", "plant_unit", "psv_tag", *facts)
         .group_by("system", maintain_order=True)
-        .agg(
-            col("scenario", "verdict", "capacity_used", "installed_area", "load").first(),
-            col("plant_unit").drop_nulls().first(),
-            psv_tags="psv_tag",
-        )
+        .agg(col(facts).first(), col("plant_unit").drop_nulls().first(), psv_tags="psv_tag")
         .with_columns(col("psv_tags").list.join(", "), headroom=1 / col("capacity_used") - 1)
     )
     area = col("required_area")
     limits = (
-        cases.filter(IS_CALCULATED)
+        picked(cases, IS_CALCULATED, "system", "event", "scenario", area, grows=GROWS_WITH_THROUGHPUT)
         .group_by("system", "event")
         .agg(
             total=area.sum(),
-            growing=area.filter(GROWS_WITH_THROUGHPUT).sum(),
-            throughput_scenario=col("scenario").filter(GROWS_WITH_THROUGHPUT).first(),
+            growing=area.filter("grows").sum(),
+            throughput_scenario=col("scenario").filter("grows").first(),
         )
         .filter(col("growing") > 0)
         .join(systems.select("system", "installed_area"), on="system")

@@ -8,6 +8,7 @@ from psvreg.schemas.register import Register
 from psvreg.schemas.settings import Settings
 from psvreg.transforms.doubts import find_doubts, outside_api_520
 from psvreg.transforms.expressions import NO_TEXT, attach, barg, col, text_if
+from psvreg.transforms.fluids import stated_properties
 from psvreg.transforms.library import Library
 from psvreg.transforms.lines.bores import ENDS
 from psvreg.transforms.links import Links, link
@@ -30,6 +31,7 @@ class Plant:
     equipment: pl.DataFrame
     sides: pl.DataFrame
     instruments: pl.DataFrame
+    fluids: pl.DataFrame
     stated_rows: pl.DataFrame
     """Rows of the scenarios list by system, those set aside too."""
     doubts: pl.DataFrame
@@ -106,8 +108,8 @@ def assemble_plant(register: Register, library: Library) -> Plant:
     pressures = systems.select("system", "basis_pressure", "normal_pressure", "fire_pressure")
     members = attach(items.select("item_key", "system"), pressures, "system")
 
-    def protected(frame: pl.DataFrame) -> pl.DataFrame:
-        return frame.filter(_SOUND).join(members, on="item_key", maintain_order="left")
+    def protected(frame: pl.DataFrame, *conditions: pl.Expr) -> pl.DataFrame:
+        return attach(frame, members, "item_key").filter(_SOUND, col("system").is_not_null(), *conditions)
 
     stated = _stated(links, devices, items)
     in_scope = outside_api_520(atmosphere).is_null()
@@ -119,9 +121,10 @@ def assemble_plant(register: Register, library: Library) -> Plant:
         devices,
         items,
         systems,
-        equipment=protected(links.equipment.filter(in_scope, ~col("side_unknown"))),
-        sides=protected(links.sides.with_columns(kind=NO_TEXT).filter(in_scope)),
+        equipment=protected(links.equipment, in_scope, ~col("side_unknown")),
+        sides=protected(links.sides.with_columns(kind=NO_TEXT), in_scope),
         instruments=protected(links.instruments),
+        fluids=stated_properties(links.fluids),
         stated_rows=stated,
         doubts=find_doubts(links, devices, items, systems, stated, atmosphere),
         rejected_rows=pl.concat([links.rejected_rows, bad_devices]).sort(

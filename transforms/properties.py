@@ -5,15 +5,14 @@ from collections.abc import Mapping
 import polars as pl
 
 from psvreg.schemas.lists import FLUIDS
-from psvreg.schemas.units import BAR, GAS_CONSTANT, WATER_DENSITY, ZERO_CELSIUS
+from psvreg.schemas.units import BAR, GAS_CONSTANT, ZERO_CELSIUS
 from psvreg.transforms.expressions import NO_NUMBER, NO_TEXT, attach, col, figure, holds, joined, text_if
+from psvreg.transforms.fluids import PURE_WATER
 from psvreg.transforms.library.states import ABOVE_CRITICAL
-from psvreg.transforms.library.substances import WATER
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.working import DEFAULT, OF_FLUID, STATED, Step
 
 WATER_MW = 18.015
-PURE_WATER = f"{WATER}=1"
 IS_WATER = holds(col("mixture") == PURE_WATER)
 LIBRARY = pl.lit("library")
 _OPERATING_PRESSURE, _OPERATING_TEMPERATURE = col("operating_pressure"), col("operating_temperature")
@@ -30,22 +29,8 @@ def gas_density(pressure: pl.Expr, temperature: pl.Expr, mw: pl.Expr, z: pl.Expr
 
 
 def with_fluid(frame: pl.DataFrame, plant: Plant) -> pl.DataFrame:
-    """Adds what the fluids list states for `fluid_key`. A row that is set aside states nothing."""
-    sound, is_steam = col("set_aside").is_null(), holds(col("phase") == "steam")
-    stated = [name for name in (*FLUIDS.dtypes, "mixture") if name not in ("name", "name_key", "phase", "note")]
-    fluids = plant.links.fluids.drop_nulls("name_key").unique("name_key", keep="first")
-    fluids = fluids.with_columns(
-        liquid_density=pl.coalesce("liquid_density", col("specific_gravity") * WATER_DENSITY),
-        mixture=pl.coalesce("mixture", text_if(is_steam, PURE_WATER)),
-    ).select(
-        pl.when(sound).then(col(stated)),
-        fluid_key="name_key",
-        fluid_name="name",
-        fluid_phase=pl.when(sound).then("phase"),
-        fluid_source="source",
-        fluid_problem="set_aside",
-    )
-    return attach(frame, fluids, "fluid_key")
+    """Adds what the fluids list states for `fluid_key`."""
+    return attach(frame, plant.fluids, "fluid_key")
 
 
 def look_up(

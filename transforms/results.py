@@ -1,73 +1,44 @@
-"""The result tables as frames: the one place where values leave SI."""
+"""What `calculate` gives: one frame for each result table, put together when it is first read."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 import polars as pl
 
 from psvreg.schemas import outputs
-from psvreg.schemas.lists import EQUIPMENT, PSVS
-from psvreg.schemas.outputs import Table
 from psvreg.schemas.register import Register
-from psvreg.schemas.units import BAR, HOUR, ZERO_CELSIUS
-from psvreg.transforms.cases import INPUT_DATA
-from psvreg.transforms.expressions import attach, col, holds, joined, text_if
-from psvreg.transforms.inputs import input_cells
-from psvreg.transforms.plant import Plant
-
-_DTYPES = {outputs.TEXT: pl.String, outputs.NUMBER: pl.Float64, outputs.COUNT: pl.Int64, outputs.FLAG: pl.Boolean}
-_MM2, _DIGITS = 1e6, 11
+from psvreg.transforms import audit_tables, checks, flare, inputs, tables
+from psvreg.transforms.checks.rule import Audit
+from psvreg.transforms.expressions import attach
+from psvreg.transforms.headroom import headroom
+from psvreg.transforms.tables import conform, named, schema_of, with_case_ids
+from psvreg.transforms.working import Trace
 
 
-def schema_of(table: Table) -> pl.Schema:
-    return pl.Schema({name: _DTYPES[sql_type] for name, (sql_type, _) in table.columns.items()})
-
-
-def conform(frame: pl.DataFrame, table: Table, **columns: pl.Expr | str) -> pl.DataFrame:
-    """Exactly the table's columns: those given, and the rest from the frame by name."""
-    exact = frame.select(**{name: columns.get(name, name) for name in table.columns}).cast(schema_of(table))
-    # The last bits of a sum depend on the order of threads, and identical inputs must give identical results.
-    return exact.with_columns(col(pl.Float64).round_sig_figs(_DIGITS))
-
-
-def lasting_case_ids(scenario_results: pl.DataFrame) -> pl.DataFrame:
-    """Cases are numbered in order within a run. In the results, one that is added must not renumber the rest."""
-    name = ("system", "scenario", "item")
-    cases = scenario_results.unique("case_id").sort("case_id")
-    lasting = pl.struct(*name, repeat=pl.int_range(pl.len()).over(name)).hash() % 10**14
-    # Excel keeps 15 digits. The last tells apart two cases whose hashes collide.
-    numbered = cases.select("case_id", lasting=lasting.cast(pl.Int64))
-    return numbered.with_columns(lasting=10 * col("lasting") + pl.int_range(pl.len()).over("lasting"))
-
-
-def with_case_ids(frame: pl.DataFrame, case_ids: pl.DataFrame) -> pl.DataFrame:
-    return attach(frame, case_ids, "case_id").with_columns(case_id="lasting").drop("lasting")
-
-
-@dataclass(frozen=True)
 class Results:
-    """One frame for each result table, under the table's name."""
+    """Each table is an attribute of its name, and `results[name]` too."""
 
-    scenario_results: pl.DataFrame
-    governing_scenarios: pl.DataFrame
-    valve_selections: pl.DataFrame
-    protected_items: pl.DataFrame
-    line_checks: pl.DataFrame
-    findings: pl.DataFrame
-    check_coverage: pl.DataFrame
-    scenario_coverage: pl.DataFrame
-    flare_loads: pl.DataFrame
-    flare_contributors: pl.DataFrame
-    headroom: pl.DataFrame
-    rejected_rows: pl.DataFrame
-    input_uses: pl.DataFrame
-    register: Register = field(repr=False)
-    working_parts: list[pl.LazyFrame] = field(repr=False)
-    case_ids: pl.DataFrame = field(repr=False)
+    def __init__(self, register: Register, audit: Audit, traces: Sequence[Trace]) -> None:
+        self.register, self._audit, self._plant, self._traces = register, audit, audit.plant, traces
+        self.valve_selections = tables.valve_selections(audit.plant, audit.devices, audit.selections)
+        self.rejected_rows = conform(audit.plant.rejected_rows, outputs.REJECTED_ROWS)
 
     @cached_property
-    def inputs(self) -> pl.DataFrame:
-        return conform(input_cells(self.register), outputs.INPUTS)
+    def _scenarios(self) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """The table, and each case's lasting number."""
+        audit = self._audit
+        rows = tables.scenario_results(self._plant, audit.cases, audit.duties, audit.devices, audit.governing)
+        case_ids = tables.lasting_case_ids(rows)
+        return with_case_ids(rows, case_ids), case_ids
+
+    @cached_property
+    def scenario_results(self) -> pl.DataFrame:
+        return self._scenarios[0]
+
+    @cached_property
+    def governing_scenarios(self) -> pl.DataFrame:
+        rows = tables.governing_scenarios(self._plant, self._audit.devices, self._audit.governing)
+        return with_case_ids(rows, self._scenarios[1])
 
     @cached_property
     def undersized_valves(self) -> pl.DataFrame:
@@ -76,122 +47,86 @@ class Results:
         return conform(undersized.sort(worst, "psv_tag", descending=[True, False]), outputs.UNDERSIZED_VALVES)
 
     @cached_property
-    def working(self) -> pl.DataFrame:
-        parts = [pl.LazyFrame(schema=schema_of(outputs.WORKING)), *self.working_parts]
-        lines = with_case_ids(pl.concat(parts, how="vertical_relaxed").collect(engine="in-memory"), self.case_ids)
-        shown = self.scenario_results.filter(col("status") != "not_applicable")
-        return conform(lines.join(shown, on="case_id", how="semi"), outputs.WORKING).sort(
-            "case_id", "position", "psv_tag"
+    def protected_items(self) -> pl.DataFrame:
+        return tables.protected_items(self._plant)
+
+    @cached_property
+    def line_checks(self) -> pl.DataFrame:
+        return with_case_ids(audit_tables.line_checks(self._audit.lines, self._audit.cases), self._scenarios[1])
+
+    @cached_property
+    def _outcomes(self) -> list[pl.DataFrame]:
+        return checks.run_checks(self._audit)
+
+    @cached_property
+    def findings(self) -> pl.DataFrame:
+        found = checks.findings(self._outcomes, self._plant.links.waivers, self._audit.today)
+        return conform(named(found, self._plant), outputs.FINDINGS)
+
+    @cached_property
+    def check_coverage(self) -> pl.DataFrame:
+        return self._whole(outputs.CHECK_COVERAGE)
+
+    @cached_property
+    def scenario_coverage(self) -> pl.DataFrame:
+        return conform(named(self._audit.coverage, self._plant), outputs.SCENARIO_COVERAGE)
+
+    @cached_property
+    def _contributors(self) -> pl.DataFrame:
+        return flare.flare_contributors(self._audit.cases, self._plant)
+
+    @cached_property
+    def flare_loads(self) -> pl.DataFrame:
+        return audit_tables.flare_loads(flare.flare_loads(self._contributors))
+
+    @cached_property
+    def flare_contributors(self) -> pl.DataFrame:
+        return audit_tables.flare_contributors(self._plant, self._contributors)
+
+    @cached_property
+    def headroom(self) -> pl.DataFrame:
+        return audit_tables.headroom(self._plant, headroom(self._audit.cases, self._audit.devices))
+
+    @cached_property
+    def input_uses(self) -> pl.DataFrame:
+        return conform(
+            named(inputs.input_uses(self.register, self._plant, self._audit.cases), self._plant), outputs.INPUT_USES
         )
+
+    @cached_property
+    def inputs(self) -> pl.DataFrame:
+        return self._whole(outputs.INPUTS)
+
+    @cached_property
+    def working(self) -> pl.DataFrame:
+        return self._whole(outputs.WORKING).sort("case_id", "position", "psv_tag")
+
+    def _working_lines(self) -> Iterator[pl.DataFrame]:
+        shown = self._audit.cases.select("case_id", is_shown=pl.col("status") != "not_applicable")
+        for lines in (lines for trace in self._traces for lines in trace.lines(self._plant.atmosphere) if lines.height):
+            yield with_case_ids(attach(lines, shown, "case_id").filter("is_shown"), self._scenarios[1])
+
+    def in_parts(self, table: outputs.Table) -> Iterator[pl.DataFrame]:
+        """A table without holding all of it, for the three that have millions of rows in a large plant."""
+        makers: dict[str, Callable[[], Iterator[pl.DataFrame]]] = {
+            "working": self._working_lines,
+            "inputs": lambda: inputs.input_cells(self.register),
+            "check_coverage": lambda: checks.check_coverage(self._outcomes),
+        }
+        if table.name not in makers:
+            return iter([self[table.name]])
+        return (conform(part, table) for part in makers[table.name]())
+
+    def _whole(self, table: outputs.Table) -> pl.DataFrame:
+        return pl.concat([pl.DataFrame(schema=schema_of(table)), *self.in_parts(table)])
 
     @property
     def counts(self) -> dict[str, int]:
         """Devices by verdict, and `rejected` cells."""
         verdicts = self.valve_selections["verdict"]
-        return {name: int((verdicts == name).sum()) for name in outputs.VERDICTS} | {
-            "rejected": len(self.rejected_rows)
-        }
+        by_verdict = {name: int((verdicts == name).sum()) for name in outputs.VERDICTS}
+        return by_verdict | {"rejected": len(self.rejected_rows)}
 
     def __getitem__(self, name: str) -> pl.DataFrame:
         frame: pl.DataFrame = getattr(self, name)
         return frame
-
-
-def named(frame: pl.DataFrame, plant: Plant) -> pl.DataFrame:
-    """With each system's name in place of its number."""
-    names = attach(frame.select("system"), plant.systems.select("system", "system_name"), "system")
-    return frame.with_columns(system=names["system_name"])
-
-
-def scenario_results(
-    plant: Plant, cases: pl.DataFrame, duties: pl.DataFrame, devices: pl.DataFrame, governing: pl.DataFrame
-) -> pl.DataFrame:
-    own_gaps = devices.drop_nulls("own_gap").select(
-        "device",
-        "source",
-        scenario=pl.lit(INPUT_DATA),
-        item="psv_tag",
-        status=pl.lit("missing_data"),
-        reason="own_gap",
-        case_id=pl.int_range(pl.len()) + cases.height,
-    )
-    cases = attach(cases.drop("back_pressure"), governing.select("system", governing_event="event"), "system")
-    shared = devices.select("system", "device").join(cases, on="system", maintain_order="left_right")
-    rows = pl.concat([shared.drop("system"), own_gaps], how="diagonal").sort("device", maintain_order=True)
-    rows = attach(rows, named(devices.select("device", "system", "psv_tag", "back_pressure"), plant), "device")
-    rows = attach(rows, duties.select("case_id", "device", with_line="back_pressure"), ["case_id", "device"])
-    applies = (col("status") != "not_applicable") & (col("scenario") != INPUT_DATA)
-    sized_by = pl.when(col("required_area").is_not_null()).then("sizing_name_sized")
-    return conform(
-        rows,
-        outputs.SCENARIO_RESULTS,
-        method=pl.when(applies).then(joined(col("load_method"), sized_by)),
-        relief_load_kg_h=col("load") * HOUR,
-        relieving_pressure_bara=pl.when(applies).then(col("relieving_pressure") / BAR),
-        relieving_temperature_c=col("temperature") - ZERO_CELSIUS,
-        back_pressure_barg=pl.when(applies).then((pl.coalesce("with_line", "back_pressure") - plant.atmosphere) / BAR),
-        required_area_mm2=col("required_area") * _MM2,
-        fire_area_m2="fire_area",
-        heat_input_kw=col("heat_input") / 1e3,
-        fluid=pl.when(applies).then("fluid_name"),
-        relief_group="group",
-        combined_load_kg_h=col("event_load") * HOUR,
-        combined_area_mm2=col("event_required_area") * _MM2,
-        is_governing=holds(col("event") == col("governing_event")),
-    )
-
-
-def governing_scenarios(plant: Plant, devices: pl.DataFrame, governing: pl.DataFrame) -> pl.DataFrame:
-    rows = devices.select("system", "psv_tag", "plant_unit").join(governing, on="system", maintain_order="left")
-    return conform(
-        named(rows, plant),
-        outputs.GOVERNING_SCENARIOS,
-        relief_load_kg_h=col("event_load") * HOUR,
-        required_area_mm2=col("event_required_area") * _MM2,
-    )
-
-
-def valve_selections(plant: Plant, devices: pl.DataFrame, selections: pl.DataFrame) -> pl.DataFrame:
-    provisional = text_if(col("missing").is_not_null(), "for the scenarios that could be calculated")
-    return conform(
-        named(attach(devices.drop("designation", "inlet_class", "outlet_class"), selections, "system"), plant),
-        outputs.VALVE_SELECTIONS,
-        required_area_mm2=col("required_area") * _MM2,
-        installed_area_mm2=col("installed_area") * _MM2,
-        capacity_used_pct=100 * col("capacity_used"),
-        rated_capacity_kg_h=col("load") / col("capacity_used") * HOUR,
-        selection_basis_mm2=col("selection_basis") * _MM2,
-        selected_area_mm2=col("selected_area") * _MM2,
-        selection_note=joined(col("selection_note"), pl.when(col("selected_count") > 0).then(provisional)),
-        set_pressure_barg=(col("set_pressure") - plant.atmosphere) / BAR,
-        valve_type=PSVS["valve_type"].or_default,
-        is_spare=~col("is_duty"),
-        installed_orifice=pl.lit(devices["designation"].fill_null(devices["orifice"])),
-        device_area_mm2=col("device_area") * _MM2,
-        stand_in_used_pct=pl.when(col("stand_in_used").is_finite()).then(100 * col("stand_in_used")),
-        code=PSVS["code"].or_default,
-        superimposed_back_pressure_barg=(col("destination_pressure") - plant.atmosphere) / BAR,
-        has_rupture_disk=holds(col("rupture_disk")),
-    )
-
-
-def protected_items(plant: Plant) -> pl.DataFrame:
-    shape = ("diameter", "length", "head", "elevation", "liquid_level", "fire_exposed")
-    sound = col("set_aside").is_null()
-    equipment = plant.links.equipment.select("item_key", "source", pl.when(sound).then(col("kind", "fluid", *shape)))
-    sides = plant.links.sides.select("item_key", side_source="source", side_fluid=pl.when(sound).then("fluid"))
-    items = plant.items
-    for rows in (equipment, sides):
-        items = attach(items, rows.unique("item_key", keep="first"), "item_key")
-    return conform(
-        named(items, plant),
-        outputs.PROTECTED_ITEMS,
-        kind=pl.coalesce("kind", text_if(col("side_source").is_not_null(), "exchanger side")),
-        fluid=pl.coalesce("side_fluid", "fluid"),
-        **{f"{name}_barg": (col(name) - plant.atmosphere) / BAR for name in ("design_pressure", "operating_pressure")},
-        operating_temperature_c=col("operating_temperature") - ZERO_CELSIUS,
-        **{f"{name}_m": name for name in ("diameter", "length", "elevation", "liquid_level")},
-        head=pl.when(col("diameter").is_not_null()).then(EQUIPMENT["head"].or_default),
-        is_fire_exposed=EQUIPMENT["fire_exposed"].or_default,
-        source=joined(col("side_source"), col("source")),
-    )

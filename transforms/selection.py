@@ -5,15 +5,29 @@ import polars as pl
 from psvreg.schemas.units import PSI, RANKINE
 from psvreg.schemas.valve_table import CLASS_COLUMNS, NAME_COLUMNS, VALVE_TYPES, temperature_columns
 from psvreg.transforms.cases import IS_FIRE
-from psvreg.transforms.expressions import attach, barg, bracket, col, figure, floored, holds, joined, text_if
+from psvreg.transforms.expressions import (
+    attach,
+    barg,
+    bracket,
+    col,
+    figure,
+    first_by,
+    floored,
+    holds,
+    joined,
+    picked,
+    text_if,
+)
 from psvreg.transforms.governing import IS_CALCULATED
 from psvreg.transforms.lines.bores import has_line
 from psvreg.transforms.plant import Plant
+from psvreg.transforms.sizing.back_pressure import post
 from psvreg.transforms.systems import orifice_areas
 
 _THERMAL_VALVE = "3/4D1"
 _AMBIENT = 311.0
 _CARBON_STEEL_RANGE_F = (-20, 800)
+_ORIFICE_AREA = col("orifice").replace_strict(orifice_areas(), return_dtype=pl.Float64)
 
 
 def _fahrenheit(kelvin: pl.Expr) -> pl.Expr:
@@ -78,7 +92,9 @@ def service_temperatures(cases: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """By system: the relieving temperatures of its cases other than fire, or else its operating temperatures."""
     temperature = col("temperature")
     relieving = (
-        cases.filter(IS_CALCULATED, ~IS_FIRE).group_by("system").agg(hot=temperature.max(), cold=temperature.min())
+        picked(cases, IS_CALCULATED & ~IS_FIRE, "system", "temperature")
+        .group_by("system")
+        .agg(hot=temperature.max(), cold=temperature.min())
     )
     return attach(plant.systems, relieving, "system").select(
         "system",
@@ -95,49 +111,73 @@ def body_material() -> pl.Expr:
 
 
 def _with_service(needs: pl.DataFrame, cases: pl.DataFrame, plant: Plant) -> pl.DataFrame:
-    applying = cases.filter(col("status").is_in(["calculated", "missing_data"]))
+    applying = picked(cases, col("status").is_in(["calculated", "missing_data"]), "system", "scenario")
     kinds = applying.group_by("system").agg(only_thermal=(col("scenario") == "thermal_expansion").all())
     devices = (
-        plant.devices.filter("is_duty")
+        plant.devices.lazy()
+        .filter("is_duty")
         .group_by("system")
         .agg(
             col("set_pressure").max(),
             col("duty_count").first(),
             col("body_material").drop_nulls().first(),
             has_shut=(col("set_pressure") > floored(col("normal_pressure"), col("lowest_set"))).any(),
-            tailpipe_area=col("device_area").filter(has_line("outlet")).min(),
+            tailpipe_area=pl.when(has_line("outlet")).then("device_area").min(),
         )
+        .collect(engine="in-memory")
     )
     for facts in (kinds, devices, service_temperatures(cases, plant)):
         needs = attach(needs, facts, "system")
     return needs.with_columns(body_material=body_material()).with_row_index("need")
 
 
+def _best_entries(needs: pl.DataFrame, table: pl.DataFrame, atmosphere: float) -> pl.DataFrame:
+    """For each post, its most preferred need that the table can meet, with the fewest and smallest valves."""
+    duty = ("need", "valve_type", "body_material", "hottest", "coldest", "set_pressure", "back_pressure")
+    duties, letters = needs.select(*duty, "area", "duty_count"), pl.Series(list(orifice_areas()))
+    count = floored((col("area") / _ORIFICE_AREA).ceil(), col("duty_count")).cast(pl.Int64)
+
+    def best(some: pl.DataFrame, by: tuple[str, ...]) -> pl.DataFrame:
+        return (
+            rated_entries(some, table, "need", by)
+            .lazy()
+            .filter(within_rating(atmosphere))
+            .select("need", "entry", "orifice", "designation", *CLASS_COLUMNS, selected_count=count)
+            .sort("selected_count", _ORIFICE_AREA, *CLASS_COLUMNS, "entry")
+            .unique("need", keep="first")
+            .collect(engine="in-memory")
+        )
+
+    # Nearly always the first orifice that is large enough has the rating too, and no other need be looked at.
+    areas = pl.Series(list(orifice_areas().values()))
+    fewest = floored((col("area") / areas[-1]).ceil(), col("duty_count"))
+    place = pl.lit(areas).search_sorted(col("area") / fewest)
+    likely = duties.with_columns(orifice=pl.lit(letters).gather(place.clip(0, len(letters) - 1)))
+    found = best(likely, ("orifice",))
+    found = pl.concat([found, best(duties.join(found, on="need", how="anti"), ())])
+    return first_by(attach(needs, found, "need").drop_nulls("entry"), "post", "preference")
+
+
 def select_valves(needs: pl.DataFrame, cases: pl.DataFrame, plant: Plant, table: pl.DataFrame) -> pl.DataFrame:
-    """One row for each system that has needs: its selection, or a `selection_note` on why it has none."""
+    """For each device its selection, or a `selection_note` on why it has none.
+
+    A spare that could not be sized takes its system's.
+    """
     needs = _with_service(needs, cases, plant)
-    orifice_area = col("orifice").replace_strict(orifice_areas(), return_dtype=pl.Float64)
-    best = (
-        rated_entries(needs, table, "need")
-        .filter(within_rating(plant.atmosphere))
-        .with_columns(selected_count=floored((col("area") / orifice_area).ceil(), col("duty_count")).cast(pl.Int64))
-        .filter(col("selected_count") == col("selected_count").min().over("need"))
-        .sort("preference", orifice_area, *CLASS_COLUMNS, "entry")
-        .unique("system", keep="first")
-    )
+    best = _best_entries(needs, table, plant.atmosphere)
     is_thermal_valve = col("only_thermal") & (col("orifice") == "D") & (col("valve_type") == "conventional")
     chosen = best.select(
-        "system",
+        "post",
         "selected_count",
         *CLASS_COLUMNS,
         selected_orifice="orifice",
         designation=pl.when(is_thermal_valve).then(pl.lit(_THERMAL_VALVE)).otherwise("designation"),
-        selected_area=orifice_area * col("selected_count"),
+        selected_area=_ORIFICE_AREA * col("selected_count"),
         caveat=joined(
             text_if(col("preference") > 0, "back pressure rules out the type that is listed"),
             text_if(col("has_shut"), "every valve must be set low enough to lift"),
             text_if(
-                orifice_area > col("tailpipe_area"), "a larger valve builds more back pressure: try it with what-if"
+                _ORIFICE_AREA > col("tailpipe_area"), "a larger valve builds more back pressure: try it with what-if"
             ),
         ),
         selection_basis="area",
@@ -152,7 +192,7 @@ def select_valves(needs: pl.DataFrame, cases: pl.DataFrame, plant: Plant, table:
         figure(pl.when(_fahrenheit(col("coldest")) < -20).then("coldest").otherwise("hottest") - 273.15, 3),
         barg(col("back_pressure"), plant.atmosphere),
     )
-    return attach(needs.sort("preference").unique("system", keep="last"), chosen, "system").select(
+    by_post = attach(first_by(needs, "post", -col("preference")), chosen, "post").select(
         *chosen.columns,
         selection_note=pl.coalesce(
             text_if(holds(col("valve_type") == "rupture_disk"), "a rupture disk is chosen by its area alone"),
@@ -160,3 +200,6 @@ def select_valves(needs: pl.DataFrame, cases: pl.DataFrame, plant: Plant, table:
             "caveat",
         ),
     )
+    has_own = post(plant).is_in(needs["post"].implode())
+    posts = plant.devices.select("device", post=pl.when(has_own).then(post(plant)).otherwise("system"))
+    return attach(posts, by_post, "post").drop("post")

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from psvreg import data
 from psvreg.schemas.lists import PSVS
 from psvreg.schemas.units import INCH, PSI
-from psvreg.transforms.expressions import attach, capped, col, floored, holds, lacking, text_if
+from psvreg.transforms.expressions import attach, capped, col, floored, holds, lacking, picked, text_if
 from psvreg.transforms.lines.bores import with_bores
 from psvreg.transforms.links import Links
 
@@ -54,12 +54,8 @@ def _number_systems(devices: pl.DataFrame, protects: pl.DataFrame) -> pl.Series:
 
 def _devices(links: Links, protects: pl.DataFrame, atmosphere: float) -> pl.DataFrame:
     # Of two rows with one tag, neither can be believed when it says that the device is a spare.
-    believed = pl.when(pl.len().over("tag_key") == 1).then("spare")
-    devices = (
-        links.psvs.with_columns(spare=believed)
-        .unique("tag_key", keep="first", maintain_order=True)
-        .with_row_index("device")
-    )
+    devices = links.psvs.with_columns(spare=pl.when(col("tag_key").is_unique()).then("spare"))
+    devices = devices.filter(col("tag_key").is_first_distinct()).with_row_index("device")
     letter_area = col("orifice").replace_strict(orifice_areas(), default=None, return_dtype=pl.Float64)
     is_disk = holds(col("valve_type") == "rupture_disk")
     # A certified area is never used with API's coefficient; beside a letter, it waits for its kd.
@@ -86,9 +82,7 @@ def _devices(links: Links, protects: pl.DataFrame, atmosphere: float) -> pl.Data
 def _protected_items(links: Links, devices: pl.DataFrame, protects: pl.DataFrame) -> pl.DataFrame:
     """Each protected item with what its rows say. Where two rows speak of one side, the lower rating holds."""
     facts = ("item_key", "design_pressure", "operating_pressure", "operating_temperature", "fluid_key")
-    rows = pl.concat(
-        [frame.filter(col("set_aside").is_null()).select(facts) for frame in (links.sides, links.equipment)]
-    )
+    rows = pl.concat([picked(frame, col("set_aside").is_null(), *facts) for frame in (links.sides, links.equipment)])
     merged = rows.group_by("item_key").agg(
         col("design_pressure").min(),
         col("operating_pressure", "operating_temperature").max(),
@@ -121,7 +115,7 @@ def with_relieving_pressures(
         items="item",
     )
     devices = attach(devices, of_items.select("system", "design_pressure"), "system").with_columns(
-        duty_count=duty.sum().over("system"), lowest_set=col("set_pressure").filter(duty).min().over("system")
+        duty_count=duty.sum().over("system"), lowest_set=pl.when(duty).then("set_pressure").min().over("system")
     )
     basis = capped(capped(col("lowest_set"), col("set_pressure")), col("design_pressure"))
     set_gauge = floored(basis - atmosphere, 1.0)
@@ -135,7 +129,7 @@ def with_relieving_pressures(
     )
     systems = devices.group_by("system", maintain_order=True).agg(
         col("duty_count", "lowest_set").first(),
-        col("basis_pressure", "normal_pressure", "fire_pressure").filter(duty).min(),
+        pl.when(duty).then(col("basis_pressure", "normal_pressure", "fire_pressure")).min(),
         first_device=col("psv_tag").first(),
     )
     return devices.drop("design_pressure"), attach(systems, of_items, "system").with_columns(

@@ -3,7 +3,7 @@
 import polars as pl
 
 from psvreg.transforms.cases import INPUT_DATA
-from psvreg.transforms.expressions import attach, col, figure, holds, joined, lacking, text_if
+from psvreg.transforms.expressions import attach, col, figure, holds, joined, lacking, picked, text_if
 from psvreg.transforms.governing import IS_CALCULATED
 from psvreg.transforms.lines.bores import has_line
 from psvreg.transforms.plant import Plant
@@ -21,7 +21,7 @@ def _worst_event(frame: pl.DataFrame, by: str, share: pl.Expr, name: str) -> pl.
 
 def _spares(duties: pl.DataFrame, calculated: pl.DataFrame) -> pl.DataFrame:
     """Capacity used with a spare in the place of the largest duty device."""
-    spares = duties.filter(~col("is_duty")).select("case_id", "device", "share", "sizing_gap", "duty_count")
+    spares = picked(duties, ~col("is_duty"), "case_id", "device", "share", "sizing_gap", "duty_count")
     spares = spares.join(calculated, on="case_id", maintain_order="left")
     gaps = spares.drop_nulls("sizing_gap").unique("device", keep="first").select("device", spare_gap="sizing_gap")
     known = spares.filter(col("share").is_not_null(), col("all_sized") | (col("duty_count") == 1))
@@ -34,8 +34,12 @@ def _unsure_duty(devices: pl.DataFrame, duties: pl.DataFrame, calculated: pl.Dat
     """Systems that are adequate only if a device with a blank `spare` is on duty, where that blank is in doubt:
     beside a device that says no, or as the B of an A/B pair."""
     second_of_pair = holds(col("pair").str.head(1) != col("pair_letter"))
-    unsure = devices.filter(col("spare").is_null(), second_of_pair | holds(~col("spare")).any().over("system"))
-    sure = duties.filter("is_duty").join(unsure, on="device", how="anti").join(unsure, on="system", how="semi")
+    beside_a_no = col("system").is_in(col("system").filter(~col("spare")).implode())
+    unsure = picked(
+        devices, col("spare").is_null() & (second_of_pair | beside_a_no), "system", "device", "source", "psv_tag"
+    )
+    is_sure = col("system").is_in(unsure["system"].implode()) & ~col("device").is_in(unsure["device"].implode())
+    sure = picked(duties, col("is_duty") & is_sure, "case_id", "share")
     shares = sure.group_by("case_id").agg(col("share").sum()).join(calculated, on="case_id")
     short = _worst_event(shares, "system", _ALONE * col("share"), "used").filter(col("used") > 1)
     reason = pl.format("{} lacks spare: the system is adequate only if {} is on duty", "source", "psv_tag")
@@ -44,8 +48,10 @@ def _unsure_duty(devices: pl.DataFrame, duties: pl.DataFrame, calculated: pl.Dat
 
 def _unsure_margin(calculated: pl.DataFrame) -> pl.DataFrame:
     share = col("total_share") / col("margin").fill_null(1)
-    short = _worst_event(calculated, "system", share, "used").filter(col("used") > 1)
     reasons = calculated.drop_nulls("margin_reason").unique("system", keep="first")
+    short = _worst_event(calculated.join(reasons, on="system", how="semi"), "system", share, "used").filter(
+        col("used") > 1
+    )
     return reasons.join(short, on="system", how="semi").select("system", "margin_reason")
 
 
@@ -68,7 +74,8 @@ def _device_gaps(devices: pl.DataFrame, starved: pl.DataFrame) -> list[pl.DataFr
 
 def _gaps(cases: pl.DataFrame) -> pl.DataFrame:
     # A row that is set aside is the cause of the gaps that follow from it, so it is named first.
-    gaps = cases.filter(status="missing_data").sort(col("scenario") != INPUT_DATA, maintain_order=True)
+    gaps = picked(cases, col("status") == "missing_data", "system", "scenario", "reason")
+    gaps = gaps.sort(col("scenario") != INPUT_DATA, maintain_order=True)
     reasons = gaps.select("system", "reason").unique(maintain_order=True)
     more = text_if(col("more") > 0, pl.format("and {} more", "more"))
     return (
@@ -82,20 +89,19 @@ def judge(
     plant: Plant, cases: pl.DataFrame, duties: pl.DataFrame, governing: pl.DataFrame, starved: pl.DataFrame
 ) -> pl.DataFrame:
     """The devices with `verdict` and `verdict_reason`; `own_gap` is what is missing beyond the system's cases."""
-    duty_area = col("device_area").filter("is_duty")
-    devices = plant.devices.with_columns(
-        installed_area=pl.when(duty_area.count() > 0, col("problem").filter("is_duty").count() == 0)
-        .then(duty_area.sum())
-        .over("system"),
-        all_sized=(duty_area.null_count() == 0).over("system"),
+    installed = (
+        picked(plant.devices, "is_duty", "system", "device_area", is_unsound=col("problem").is_not_null())
+        .group_by("system")
+        .agg(col("device_area").sum(), col("is_unsound").any(), unsized=col("device_area").null_count(), count=pl.len())
+        .select(
+            "system",
+            installed_area=pl.when(col("unsized") < col("count"), ~col("is_unsound")).then("device_area"),
+            all_sized=col("unsized") == 0,
+        )
     )
-    calculated = attach(
-        cases.filter(IS_CALCULATED).select(
-            "case_id", "system", "event", "total_share", "largest_share", "margin", "margin_reason"
-        ),
-        devices.select("system", "all_sized").unique(),
-        "system",
-    )
+    devices = attach(plant.devices, installed, "system").with_columns(col("all_sized").fill_null(True))
+    facts = ("case_id", "system", "event", "total_share", "largest_share", "margin", "margin_reason")
+    calculated = attach(picked(cases, IS_CALCULATED, *facts), installed.select("system", "all_sized"), "system")
     duty_gaps, spare_gaps = _device_gaps(devices, starved)
     totals = governing.select("system", "scenario", load="event_load", required_area="event_required_area")
     for frame in (

@@ -3,7 +3,7 @@
 import os
 import shutil
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -11,9 +11,11 @@ import duckdb
 import polars as pl
 from filelock import FileLock, Timeout
 
+from psvreg.dashboards.stored import Row
 from psvreg.flows.database.access import DATABASE, WAITING, attach_results, in_memory, latest_database
 from psvreg.flows.database.building import build
 from psvreg.schemas.errors import StoreError
+from psvreg.transforms import Results
 from psvreg.transforms.library import progress
 
 SWAP_PAUSES = (0.5, 1.0, 2.0, 4.0, 8.0)
@@ -68,18 +70,18 @@ def _swap(new: Path, out: Path) -> Path:
     return new.replace(out / WAITING)
 
 
-def publish(frames: Mapping[str, pl.DataFrame], run_id: int, out: Path) -> Path:
-    """Where the results now are: the database, or a file beside it if Windows forbids the swap."""
+def publish(results: Results, run: Row, out: Path) -> tuple[Path, pl.DataFrame]:
+    """Where the results now are, which is beside the database if Windows forbids the swap; and their `changes`."""
     try:
         with scratch(out) as folder:
             new = folder / DATABASE
             with in_memory() as connection:
                 if earlier := latest_database(out):
                     attach_results(connection, earlier, "earlier", folder)
-                build(connection, new, frames, run_id)
+                changes = build(connection, new, results, run)
             with new.open("r+b") as written:
                 os.fsync(written.fileno())
-            return _swap(new, out)
+            return _swap(new, out), changes
     except (OSError, duckdb.Error) as error:
         cause = str(error).splitlines()[0]
         hint = "" if isinstance(error, duckdb.ProgrammingError) else " Is the disk full?"

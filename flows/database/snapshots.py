@@ -3,16 +3,38 @@
 from pathlib import Path
 
 import polars as pl
+from duckdb import DuckDBPyConnection
 
-from psvreg.dashboards.stored import latest_run
+from psvreg.dashboards.stored import Row, latest_run
 from psvreg.flows.database.access import open_results
+from psvreg.schemas.outputs import Table
 from psvreg.transforms.changes import COMPARED, Snapshot
-from psvreg.transforms.results import schema_of
+from psvreg.transforms.tables import schema_of
+
+_TAGS = {"valve_selections": "psv_tag", "governing_scenarios": "psv_tag", "findings": "tag"}
+
+
+def _frame(connection: DuckDBPyConnection, table: Table, catalog: str = "", condition: str = "true") -> pl.DataFrame:
+    query = f"SELECT {table.names} FROM {catalog}{table.name} WHERE {condition}"
+    return pl.DataFrame(connection.sql(query)).cast(schema_of(table))
 
 
 def stored_snapshot(out: Path, as_of: str | None = None) -> Snapshot:
     with open_results(out, as_of) as connection:
-        frames = {
-            table.name: pl.DataFrame(connection.sql(f"FROM {table.name}")).cast(schema_of(table)) for table in COMPARED
-        }
-        return Snapshot(frames, latest_run(connection))
+        return Snapshot({table.name: _frame(connection, table) for table in COMPARED}, latest_run(connection))
+
+
+def differing_snapshots(connection: DuckDBPyConnection, run: Row) -> tuple[Snapshot, Snapshot]:
+    """The run before and the one being built, with only the tags and input rows that its history shows to differ."""
+
+    def changed(table: str, columns: str) -> str:
+        return f"SELECT {columns} FROM history.{table} WHERE run_id = {run['run_id']}"
+
+    tags = " UNION ".join(changed(table, name) for table, name in _TAGS.items())
+    conditions = {table: f"{name} IN ({tags})" for table, name in _TAGS.items()}
+    conditions |= dict.fromkeys(("inputs", "input_uses"), f""""key" IN ({changed("inputs", '"key"')})""")
+    before, after = (
+        {table.name: _frame(connection, table, f"{catalog}.main.", conditions[table.name]) for table in COMPARED}
+        for catalog in ("earlier", "register")
+    )
+    return Snapshot(before, latest_run(connection)), Snapshot(after, run)

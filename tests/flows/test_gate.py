@@ -1,7 +1,7 @@
 """Each expectation is tripped by the fault that it is there for."""
 
 import json
-from dataclasses import replace
+from copy import copy
 
 import polars as pl
 import pytest
@@ -54,7 +54,8 @@ def sizes():
 
 @pytest.mark.parametrize(("name", "table", "spoil", "culprit"), FAULTS)
 def test_a_fault_in_the_results_stops_the_run_even_if_forced(name, table, spoil, culprit):
-    results = replace(sample().results, **{table: spoil(sample().results[table])})
+    results = copy(sample().results)
+    setattr(results, table, spoil(results[table]))
     with pytest.raises(GateError, match=f"{name}: .*Not so: {culprit}"):
         check_results(sample().register, results, sizes(), force=True)
 

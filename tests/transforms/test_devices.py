@@ -204,3 +204,14 @@ def test_a_kd_as_high_as_a_gas_one_is_doubted_on_liquid():
     plants.add("LIQUID-KD", certified | {"kd": 0.7}, OIL, scenario=load)
     assert plants.outcome.verdicts == {"GAS-KD": "incomplete", "BOTH": "undersized", "LIQUID-KD": "undersized"}
     assert "lacks kd_liquid" in plants.outcome.valves["GAS-KD"]["missing"]
+
+
+def test_a_spare_is_selected_with_its_own_factors():
+    """The load needs 95% of a J, and so 95/0.9 = 106% of a J that has a disk under it."""
+    area, inlet = 0.95 * 1.287 * 645.16, 1100 + 101.325
+    load = area * 0.02703 * 0.975 * inlet / (300 / 29) ** 0.5
+    plants, valve = Plants(), {"set_pressure": "10 barg", "orifice": "J", "spare": "no"}
+    spare = valve | {"spare": "yes", "rupture_disk": "yes"}
+    plants.add("S", [valve, spare], scenario={"load": f"{load} kg/h", "temperature": "300 K"})
+    found = {tag: (valve["verdict"], valve["selected_orifice"]) for tag, valve in plants.outcome.valves.items()}
+    assert found == {"S": ("adequate", "J"), "S+": ("undersized", "K")}

@@ -1,5 +1,6 @@
 """Checks of the installation. A new one is a function named for it, a line here, and one in `CHECK_MEANINGS`."""
 
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 import polars as pl
@@ -7,7 +8,7 @@ import polars as pl
 from psvreg.schemas.outputs import SEVERITIES
 from psvreg.transforms.checks import capacity_checks, device_checks, fluid_checks, item_checks, piping_checks
 from psvreg.transforms.checks.rule import Audit, Rule
-from psvreg.transforms.expressions import attach, col, holds, joined
+from psvreg.transforms.expressions import attach, col, holds, joined, picked, text_if
 from psvreg.transforms.parsing.text import tag_key
 
 CHECKS: tuple[Rule, ...] = (
@@ -32,11 +33,12 @@ CHECKS: tuple[Rule, ...] = (
 )
 
 
-def run_checks(audit: Audit) -> pl.DataFrame:
-    return pl.concat(rule(audit).with_columns(check=pl.lit(rule.__name__)) for rule in CHECKS)
+def run_checks(audit: Audit) -> list[pl.DataFrame]:
+    """The outcomes of each check."""
+    return [rule(audit).with_columns(check=pl.lit(rule.__name__)) for rule in CHECKS]
 
 
-def findings(outcomes: pl.DataFrame, waivers: pl.DataFrame, today: date) -> pl.DataFrame:
+def findings(outcomes: Sequence[pl.DataFrame], waivers: pl.DataFrame, today: date) -> pl.DataFrame:
     """The failures: open ones first, and worst first. A waiver holds up to and including the day it expires."""
     in_force = ~holds(col("expires") < today)
     term = (
@@ -50,7 +52,9 @@ def findings(outcomes: pl.DataFrame, waivers: pl.DataFrame, today: date) -> pl.D
         accepted=in_force,
         waiver=joined(col("reason"), "approved by " + col("approved_by"), term),
     )
-    failures = outcomes.filter("failed").unique(["tag", "check", "message"], maintain_order=True)
+    failures = pl.concat(check.filter("failed") for check in outcomes).unique(
+        ["tag", "check", "message"], maintain_order=True
+    )
     best = waived.sort("accepted", descending=True, maintain_order=True).unique(["key", "check"], keep="first")
     return (
         attach(failures.with_columns(key=tag_key(col("tag"))), best, ["key", "check"])
@@ -59,14 +63,18 @@ def findings(outcomes: pl.DataFrame, waivers: pl.DataFrame, today: date) -> pl.D
     )
 
 
-def check_coverage(outcomes: pl.DataFrame) -> pl.DataFrame:
-    """For each tag and check, its worst outcome. One that is not checkable in part has not passed."""
-    rank = pl.when("failed").then(0).when(col("failed").is_null()).then(1).otherwise(2)
+def check_coverage(outcomes: Sequence[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+    """For each tag and check its first outcome, which is its worst: one that is partly unknown has not passed."""
+    unknown = col("failed").is_null()
+    outcome = pl.coalesce(text_if(col("failed"), "failed"), text_if(unknown, "not_checkable"), pl.lit("passed"))
     return (
-        outcomes.filter(rank == rank.min().over("tag", "check"))
-        .unique(["tag", "check"], keep="first", maintain_order=True)
-        .with_columns(
-            outcome=rank.replace_strict({0: "failed", 1: "not_checkable", 2: "passed"}),
-            reason=pl.when(col("failed").is_null()).then("message"),
+        picked(
+            check,
+            col("tag").is_first_distinct(),
+            "tag",
+            "check",
+            outcome=outcome,
+            reason=text_if(unknown, col("message")),
         )
+        for check in outcomes
     )

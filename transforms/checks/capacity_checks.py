@@ -5,7 +5,7 @@ import polars as pl
 from psvreg.schemas.units import HOUR, ZERO_CELSIUS
 from psvreg.transforms.cases import IS_FIRE
 from psvreg.transforms.checks.rule import Audit, of_case, outcomes, percent
-from psvreg.transforms.expressions import attach, col, figure, holds, joined, lacking, text_if
+from psvreg.transforms.expressions import attach, col, figure, holds, joined, lacking, picked, text_if
 from psvreg.transforms.governing import IS_CALCULATED
 from psvreg.transforms.loads import as_mass
 
@@ -18,12 +18,12 @@ def _kg_h(flow: pl.Expr) -> pl.Expr:
 
 def undersized(audit: Audit) -> pl.DataFrame:
     chosen = audit.selections.select(
-        "system",
+        "device",
         cure=pl.format(". Install {} × {} {}, or reduce the load", "selected_count", "designation", "selected_type"),
     )
     fails = pl.when(_VERDICT.is_in(["undersized", "adequate"])).then(_VERDICT == "undersized")
     message = col("verdict_reason") + col("cure").fill_null(". Install more area, or reduce the load")
-    return outcomes(attach(audit.devices, chosen, "system"), fails, message, "critical", col("verdict_reason"))
+    return outcomes(attach(audit.devices, chosen, "device"), fails, message, "critical", col("verdict_reason"))
 
 
 def missing_data(audit: Audit) -> pl.DataFrame:
@@ -35,10 +35,26 @@ def missing_data(audit: Audit) -> pl.DataFrame:
 
 def oversized(audit: Audit) -> pl.DataFrame:
     devices = attach(audit.devices, audit.governing.select("system", "phase"), "system")
-    valves = devices.filter(~holds(col("phase").is_in(["liquid", "two_phase"]) | (col("valve_type") == "rupture_disk")))
+    is_exempt = holds(col("phase").is_in(["liquid", "two_phase"]) | (col("valve_type") == "rupture_disk"))
+    valves = picked(
+        devices,
+        ~is_exempt,
+        "psv_tag",
+        "system",
+        "set_aside",
+        "capacity_used",
+        "stand_in_used",
+        "missing",
+        "verdict_reason",
+    )
     limit = audit.limits.oversized
     # A scenario that lacks data can only add to the capacity used.
-    fails = pl.when(_USED >= limit).then(False).when(col("missing").is_null()).then(_USED < limit)
+    fails = (
+        pl.when((_USED >= limit) | (col("stand_in_used") > 1))
+        .then(False)
+        .when(col("missing").is_null())
+        .then(_USED < limit)
+    )
     message = pl.format(
         "its largest scenario uses {} of its capacity, under {}: it may chatter. Fit a smaller or a modulating valve",
         percent(_USED),
@@ -48,7 +64,8 @@ def oversized(audit: Audit) -> pl.DataFrame:
 
 
 def wall_temperature(audit: Audit) -> pl.DataFrame:
-    cases = audit.cases.filter(col("wall_temperature").is_not_null(), col("excluded").is_null())
+    facts = ("system", "item", "source", "missing", "heated_temperature", "wall_temperature")
+    cases = picked(audit.cases, col("wall_temperature").is_not_null() & col("excluded").is_null(), *facts)
     gas, wall = col("heated_temperature"), col("wall_temperature")
     message = pl.format(
         "in a fire, the gas in {} must reach {} °C to lift the valve, above the wall's {} °C: the wall may fail "
@@ -58,13 +75,15 @@ def wall_temperature(audit: Audit) -> pl.DataFrame:
         figure(wall - ZERO_CELSIUS, 3),
     )
     unknown = pl.coalesce("missing", col("source") + " lacks operating_pressure or operating_temperature")
-    return outcomes(audit.by_device(cases), gas >= wall, message, "major", unknown)
+    return audit.by_device(outcomes(cases, gas >= wall, message, "major", unknown, "item"))
 
 
 def low_estimate(audit: Audit) -> pl.DataFrame:
     derived = pl.max_horizontal("load", "two_orifice_load")
+    facts = ("system", "scenario", "item", "status", "excluded", "load", "load_method", "two_orifice_load")
+    cases = audit.cases.select(*facts, "stated_id", "superseded_by", "event_required_area")
     replaced = (
-        audit.cases.filter(col("excluded").is_null(), status="superseded")
+        cases.filter(col("excluded").is_null(), status="superseded")
         .group_by(stated_id="superseded_by")
         .agg(
             derived=pl.when(derived.null_count() == 0).then(
@@ -72,7 +91,7 @@ def low_estimate(audit: Audit) -> pl.DataFrame:
             )
         )
     )
-    calculated = audit.cases.filter(IS_CALCULATED)
+    calculated = cases.filter(IS_CALCULATED)
     stated = calculated.join(replaced, on="stated_id", maintain_order="left").with_columns(
         kind=pl.lit("stated load"), cure=pl.lit("Check its basis, or remove it")
     )
@@ -87,8 +106,9 @@ def low_estimate(audit: Audit) -> pl.DataFrame:
     would_govern = col("event_required_area") / share > col("governing_area")
     severity = pl.when(share < 0.9, would_govern).then(pl.lit("major")).otherwise(pl.lit("minor"))
     governing = audit.governing.select("system", governing_area="event_required_area")
-    cases = audit.by_device(attach(pl.concat([stated, short]), governing, "system"))
-    return outcomes(cases, share < 0.999, message, severity, of_case() + " cannot be derived for comparison")
+    cases = attach(pl.concat([stated, short]), governing, "system")
+    unknown = of_case() + " cannot be derived for comparison"
+    return audit.by_device(outcomes(cases, share < 0.999, message, severity, unknown, "item"))
 
 
 def recorded_mismatch(audit: Audit) -> pl.DataFrame:
@@ -114,6 +134,6 @@ def recorded_mismatch(audit: Audit) -> pl.DataFrame:
     is_low = holds(col("recorded_area") * col("duty_count") < col("required_area")) | holds(
         col("recorded_mass") * col("duty_count") < col("load")
     )
-    nothing = {"recorded_load and recorded_area": pl.all_horizontal(col("recorded_load", "recorded_area").is_null())}
+    nothing = {"recorded_load and recorded_area": pl.coalesce("recorded_load", "recorded_area").is_null()}
     severity = pl.when(is_low).then(pl.lit("major")).otherwise(pl.lit("minor"))
     return outcomes(devices, pl.max_horizontal(load, area) > limit, message, severity, lacking(col("source"), nothing))

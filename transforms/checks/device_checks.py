@@ -5,8 +5,8 @@ import polars as pl
 from psvreg.schemas.lists import PSVS
 from psvreg.schemas.units import DAY, PSI, ZERO_CELSIUS
 from psvreg.transforms.cases import IS_FIRE
-from psvreg.transforms.checks.rule import Audit, outcomes, percent, worst
-from psvreg.transforms.expressions import attach, barg, col, figure, holds, lacking, text_if
+from psvreg.transforms.checks.rule import Audit, outcomes, percent
+from psvreg.transforms.expressions import attach, barg, col, figure, first_by, holds, lacking, picked, text_if
 from psvreg.transforms.selection import body_material, rated_entries, service_temperatures, within_rating
 
 _SET = col("set_pressure")
@@ -20,9 +20,7 @@ def _blank(*names: str) -> pl.Expr:
 def _with_item(audit: Audit, pressure: str, lowest: bool) -> pl.DataFrame:
     """Each device with the item of its system that has the lowest, or highest, such pressure; and one that lacks it."""
     items = audit.plant.items.select("system", "item", pressure)
-    extreme = items.sort(pressure, descending=not lowest, nulls_last=True, maintain_order=True).unique(
-        "system", keep="first"
-    )
+    extreme = first_by(items, "system", col(pressure) if lowest else -col(pressure))
     blank = items.filter(col(pressure).is_null()).unique("system", keep="first")
     lacks = blank.select("system", item_gap=col("item") + f" lacks {pressure}")
     return attach(attach(audit.devices, extreme, "system"), lacks, "system")
@@ -34,7 +32,7 @@ def _unless_blank(fails: pl.Expr) -> pl.Expr:
 
 def set_pressure(audit: Audit) -> pl.DataFrame:
     atmosphere, limits = audit.plant.atmosphere, audit.limits
-    applying = audit.cases.filter(col("status").is_in(["calculated", "missing_data"]))
+    applying = picked(audit.cases, col("status").is_in(["calculated", "missing_data"]), "system", "scenario")
     fire_only = applying.group_by("system").agg(is_fire_only=IS_FIRE.all())
     is_additional = (col("duty_count") > 1) & holds(_SET > col("lowest_set"))
     limit = (
@@ -72,10 +70,10 @@ def operating_margin(audit: Audit) -> pl.DataFrame:
 def valve_rating(audit: Audit) -> pl.DataFrame:
     """A valve fails if no entry of the table that it could be allows its duty. It passes only if fully described."""
     atmosphere, table = audit.plant.atmosphere, audit.valve_table
-    highest = worst(audit.duties.select("device", "back_pressure"), "back_pressure").rename(
-        {"back_pressure": "highest"}
-    )
-    valves = attach(attach(audit.devices, highest, "device"), service_temperatures(audit.cases, audit.plant), "system")
+    highest = audit.duties.group_by("device").agg(highest=col("back_pressure").max())
+    facts = ("psv_tag", "system", "device", "source", "set_aside", "valve_type", "set_pressure", "back_pressure")
+    valves = audit.devices.select(*facts, "orifice", "designation", "inlet_class", "body_material")
+    valves = attach(attach(valves, highest, "device"), service_temperatures(audit.cases, audit.plant), "system")
     valves = valves.filter(~holds(col("valve_type") == "rupture_disk")).with_columns(
         gap=_blank("orifice", "set_pressure", "inlet_class", "body_material"),
         back_pressure=pl.coalesce("highest", "back_pressure"),
@@ -87,11 +85,8 @@ def valve_rating(audit: Audit) -> pl.DataFrame:
     )
     could_be = ~holds(col("size") != col("designation")) & ~holds(col("flange") != col("inlet_class"))
     described = ("device", "orifice", "body_material", "size", "flange")
-    listed = (
-        valves.select(described)
-        .join(table.cast({"inlet_class": pl.Int64}), on=["orifice", "body_material"])
-        .filter(could_be)
-    )
+    sizes = table.select("orifice", "body_material", "designation", col("inlet_class").cast(pl.Int64))
+    listed = valves.select(described).join(sizes, on=["orifice", "body_material"]).filter(could_be)
     duty = valves.select(*described, "valve_type", "set_pressure", "back_pressure", "hottest", "coldest")
     entries = rated_entries(duty, table, "device", ("orifice",)).filter(could_be)
     best = entries.group_by("device").agg(

@@ -12,7 +12,7 @@ _APPLIES = col("status").is_in(["calculated", "missing_data"]) & col("fluid_name
 
 def property_mismatch(audit: Audit) -> pl.DataFrame:
     """A stated property is far from the library's."""
-    cases = audit.cases.filter(_APPLIES, col("states_property") | col("mismatch").is_not_null())
+    cases = audit.cases.lazy().filter(_APPLIES, col("states_property") | col("mismatch").is_not_null())
     message = pl.format(
         "{}: {}; the limit is {}. {}: correct it, or leave it blank",
         "fluid_name",
@@ -26,7 +26,7 @@ def property_mismatch(audit: Audit) -> pl.DataFrame:
     unknown = pl.coalesce("lib_problem", col("fluid_source") + " has no composition and state to compare with")
     matters = col("understates_area") | col("source_mismatch").is_not_null()
     severity = pl.when(matters).then(pl.lit("major")).otherwise(pl.lit("minor"))
-    return outcomes(audit.by_device(cases), fails, message, severity, unknown)
+    return audit.by_device(outcomes(cases, fails, message, severity, unknown, "item"))
 
 
 def flashing(audit: Audit) -> pl.DataFrame:
@@ -58,7 +58,7 @@ def flashing(audit: Audit) -> pl.DataFrame:
             + " is unknown, so it is sized as a liquid that does not flash. Give vapor_pressure, or a composition"
         )
     )
-    cases = audit.by_device(audit.cases.filter(_APPLIES, is_liquid | on_the_way | boils))
+    cases = audit.cases.lazy().filter(_APPLIES, is_liquid | on_the_way | boils)
     fails = pl.when(boils | on_the_way | in_valve | is_unknown).then(True).when(IS_CALCULATED).then(False)
     severity = pl.when(is_unknown).then(pl.lit("major")).otherwise(pl.lit("minor"))
-    return outcomes(cases, fails, of_case() + ": " + cause, severity, col("reason"))
+    return audit.by_device(outcomes(cases, fails, of_case() + ": " + cause, severity, col("reason"), "item"))

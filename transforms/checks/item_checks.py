@@ -8,7 +8,7 @@ from psvreg.schemas.lists import EXCHANGERS
 from psvreg.schemas.lists.equipment import VESSEL_KINDS
 from psvreg.transforms.checks.rule import Audit, outcomes
 from psvreg.transforms.doubts import outside_api_520
-from psvreg.transforms.expressions import attach, col, figure, holds, joined, lacking, text_if
+from psvreg.transforms.expressions import attach, col, figure, first_by, holds, joined, lacking, text_if
 from psvreg.transforms.properties import with_fluid, with_stored_phase
 from psvreg.transforms.scenarios.tube_rupture import screened_out
 
@@ -79,15 +79,13 @@ def small_trapped_volume(audit: Audit) -> pl.DataFrame:
 
 
 def not_considered(audit: Audit) -> pl.DataFrame:
-    items = audit.coverage.group_by("item_key").agg(
-        col("kind").first(),
-        causes=col("scenario").filter(col("status") == "not_considered").replace("fire_wetted", "fire"),
-    )
-    items = attach(audit.plant.items, items, "item_key")
+    open_causes = audit.coverage.filter(status="not_considered").group_by("item_key")
+    items = attach(audit.plant.items, first_by(audit.coverage.select("item_key", "kind"), "item_key"), "item_key")
+    items = attach(items, open_causes.agg(causes=col("scenario").replace("fire_wetted", "fire")), "item_key")
     message = pl.format(
         "usual for this {}, but neither calculated nor ruled out: {}. State a load or a reason in the scenarios list",
         col("kind").str.replace("_", " "),
         col("causes").list.join(", "),
     )
-    fails = pl.when(col("kind") != "other").then(col("causes").list.len() > 0)
+    fails = pl.when(col("kind") != "other").then(col("causes").is_not_null())
     return outcomes(items, fails, message, "advisory", pl.lit("its kind does not say which causes are usual"), "item")

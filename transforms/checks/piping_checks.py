@@ -5,7 +5,7 @@ import polars as pl
 from psvreg.schemas.lists import PSVS
 from psvreg.schemas.units import BAR
 from psvreg.transforms.checks.rule import Audit, outcomes, percent, worst
-from psvreg.transforms.expressions import attach, barg, col, figure, holds, lacking, text_if
+from psvreg.transforms.expressions import attach, barg, col, figure, holds, lacking, picked, text_if
 from psvreg.transforms.lines.bores import has_line
 from psvreg.transforms.sizing.back_pressure import highest_back_pressure
 
@@ -29,8 +29,8 @@ def _unless_gap(fails: pl.Expr) -> pl.Expr:
 def back_pressure(audit: Audit) -> pl.DataFrame:
     plant, back = audit.plant, col("back_pressure")
     facts = ("device", "back_pressure", "inlet_pressure", "device_basis", "destination_pressure", "valve_type")
-    relieving = audit.duties.drop_nulls("event").select(*facts, is_computed=col("line_pressure").is_not_null())
-    idle = audit.devices.join(relieving, on="device", how="anti").with_columns(
+    relieving = picked(audit.duties, col("event").is_not_null(), *facts, is_computed=col("line_pressure").is_not_null())
+    idle = audit.devices.filter(~col("device").is_in(relieving["device"].implode())).with_columns(
         inlet_pressure="normal_pressure", device_basis="basis_pressure"
     )
     duties = pl.concat([relieving, idle.select(*facts, is_computed=False)]).with_columns(
@@ -38,7 +38,9 @@ def back_pressure(audit: Audit) -> pl.DataFrame:
     )
     devices = attach(audit.devices.drop(facts[1:], strict=False), worst(duties, back - col("limit")), "device")
     is_bellows = PSVS["valve_type"].or_default == "bellows"
-    valves = _with_line(audit, devices.filter(~holds(col("valve_type").is_in(["pilot", "rupture_disk"]))), "outlet")
+    valves = (
+        _with_line(audit, devices, "outlet").lazy().filter(~holds(col("valve_type").is_in(["pilot", "rupture_disk"])))
+    )
     set_gauge, rise = col("device_basis") - plant.atmosphere, back - col("destination_pressure")
     message = (
         pl.when(is_bellows)
@@ -65,7 +67,7 @@ def back_pressure(audit: Audit) -> pl.DataFrame:
 
 
 def inlet_loss(audit: Audit) -> pl.DataFrame:
-    lines = worst(audit.lines, "inlet_share").select("device", "inlet_loss", "inlet_share", worst_case="scenario")
+    lines = worst(audit.lines.select("device", "inlet_loss", "inlet_share", worst_case="scenario"), col("inlet_share"))
     message = pl.format(
         "the inlet line loses {} bar in {}, {} of set; the limit is {}. The valve may chatter. {}",
         figure(col("inlet_loss") / BAR, 3), "worst_case", percent(col("inlet_share")),
@@ -77,8 +79,10 @@ def inlet_loss(audit: Audit) -> pl.DataFrame:
 
 
 def outlet_velocity(audit: Audit) -> pl.DataFrame:
-    lines = worst(audit.lines, col("is_fast") + col("outlet_mach").fill_null(0))
-    lines = lines.select("device", "is_fast", "exit_chokes", "outlet_mach", "exit_velocity", worst_case="scenario")
+    lines = audit.lines.select(
+        "device", "is_fast", "exit_chokes", "outlet_mach", "exit_velocity", worst_case="scenario"
+    )
+    lines = worst(lines, col("is_fast") + col("outlet_mach").fill_null(0))
     message = pl.format(
         "the outlet line {} in {}, at {} m/s; the limit is Mach {}. Expect noise and vibration. {}",
         pl.when("exit_chokes").then(pl.lit("chokes")).otherwise("reaches Mach " + figure(col("outlet_mach"), 2)),

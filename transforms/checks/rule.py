@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import polars as pl
 
 from psvreg.schemas.settings import CheckSettings
-from psvreg.transforms.expressions import NO_TEXT, col, figure, holds
+from psvreg.transforms.coverage import scenario_coverage
+from psvreg.transforms.expressions import NO_TEXT, col, figure, first_by, holds, picked
 from psvreg.transforms.plant import Plant
 
 
@@ -21,51 +23,60 @@ class Audit:
     devices: pl.DataFrame
     """With their verdicts."""
     selections: pl.DataFrame
-    coverage: pl.DataFrame
     valve_table: pl.DataFrame
     today: date
+
+    @cached_property
+    def coverage(self) -> pl.DataFrame:
+        return scenario_coverage(self.cases, self.plant)
 
     @property
     def limits(self) -> CheckSettings:
         return self.plant.settings.checks
 
-    def by_device(self, cases: pl.DataFrame) -> pl.DataFrame:
-        """Each case once for every device of its system."""
-        return cases.join(self.devices.select("system", "psv_tag"), on="system", maintain_order="left_right")
+    def by_device(self, of_cases: pl.DataFrame) -> pl.DataFrame:
+        """The outcomes of cases, each once for every device of its system."""
+        devices = self.devices.select("system", tag="psv_tag")
+        # One passed or uncheckable case says as much of a system as all of them.
+        telling = holds(col("failed")) | pl.struct("system", "failed").is_first_distinct()
+        found = of_cases.filter(telling).drop("tag").join(devices, on="system", maintain_order="left_right")
+        return found.select(of_cases.columns)
 
 
 Rule = Callable[[Audit], pl.DataFrame]
 
 
 def outcomes(
-    frame: pl.DataFrame,
+    frame: pl.DataFrame | pl.LazyFrame,
     fails: pl.Expr,
     message: pl.Expr,
     severity: str | pl.Expr,
     unknown: pl.Expr,
     tag: str = "psv_tag",
 ) -> pl.DataFrame:
-    """One row for each row looked at. Where `fails` is null the check could not be made, and `unknown` says why."""
+    """One row for each row looked at, worst first. Where `fails` is null, `unknown` says why it cannot be told."""
     grade = pl.lit(severity) if isinstance(severity, str) else severity
-    frame = frame.with_columns(failed=fails)
-    aside = [col("set_aside")] if "set_aside" in frame.columns else []
-    if aside:
-        # Nothing is concluded from a row that is set aside.
-        frame = frame.with_columns(failed=pl.when(aside[0].is_null()).then("failed"))
+    rows = frame.lazy()
+    names = rows.collect_schema().names()
+    aside = [col("set_aside")] if "set_aside" in names else []
+    # Nothing is concluded from a row that is set aside.
+    failed = pl.when(aside[0].is_null()).then(fails) if aside else fails
+    used = {tag, "system", *(name for part in (message, grade, unknown, *aside) for name in part.meta.root_names())}
+    judged = rows.select(*(name for name in names if name in used), failed=failed).collect(engine="in-memory")
     parts = (
         (holds(col("failed")), message, grade),
         (col("failed").is_null(), pl.coalesce(*aside, unknown, pl.lit("no scenario is calculated")), NO_TEXT),
         (holds(~col("failed")), NO_TEXT, NO_TEXT),
     )
     return pl.concat(
-        frame.filter(which).select(col(tag).alias("tag"), "system", "failed", message=text, severity=level)
+        picked(judged, which, col(tag).alias("tag"), "system", "failed", message=text, severity=level)
         for which, text, level in parts
     )
 
 
-def worst(frame: pl.DataFrame, by: pl.Expr | str) -> pl.DataFrame:
-    """Each device's row with the largest value."""
-    return frame.sort(by, descending=True, nulls_last=True, maintain_order=True).unique("device", keep="first")
+def worst(frame: pl.DataFrame, by: pl.Expr) -> pl.DataFrame:
+    """Each device's row with the largest value; of equal ones, the first."""
+    return first_by(frame, "device", -by.round_sig_figs(9))
 
 
 def percent(share: pl.Expr | float) -> pl.Expr:

@@ -24,6 +24,7 @@ ANSWER = pl.Schema(
     dict.fromkeys(_NUMBERS, pl.Float64)
     | dict.fromkeys(("phase", "regime", "latent_note", "engine", "problem"), pl.String)
 )
+_NO_ANSWER = {name: pl.lit(None, dtype) for name, dtype in ANSWER.items()}
 SOLVED = pl.Schema(QUESTION | ANSWER)
 progress = logging.getLogger("psvreg.progress")
 
@@ -87,7 +88,8 @@ class Library:
         """One row of `ANSWER` for each row of `QUESTION`; all null where its mixture, kind or pressure is."""
         asked = questions.cast(QUESTION).drop_nulls(["mixture", "kind", "pressure"])
         if asked.is_empty():
-            return pl.DataFrame(schema=ANSWER).clear(questions.height)
+            # Constants take no memory, and cost nothing when the frame that they join is filtered.
+            return questions.select("kind").with_columns(**_NO_ANSWER).drop("kind")
         self._learn(asked)
         found = questions.cast(QUESTION).join(
             self.used, on=list(QUESTION), how="left", nulls_equal=True, maintain_order="left"

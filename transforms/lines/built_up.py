@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from psvreg.transforms.expressions import attach, capped, col, floored, holds, text_if
+from psvreg.transforms.expressions import attach, capped, col, floored, holds, text_if, with_rows_replaced
 from psvreg.transforms.lines.bores import has_line
 from psvreg.transforms.lines.line import as_line, line_flow, with_flow_rule
 from psvreg.transforms.lines.pipe_flow import choking_pressure, upstream_pressure
@@ -10,9 +10,9 @@ from psvreg.transforms.plant import Plant
 from psvreg.transforms.sizing.duties import size_duties
 from psvreg.transforms.working import CALCULATED
 
-KEY = ("case_id", "device")
 _RULE = ("rated_area", "required_flow", "line_omega")
-_TOLERANCE, _MOST_ROUNDS = 1e-5, 40
+_TOLERANCE, _NARROW, _NOISE = 1e-5, 2e-3, 1e-12
+_USUAL_ROUNDS, _MOST_ROUNDS = 6, 40
 EXIT_PRESSURE = floored(col("destination_pressure"), choking_pressure())
 
 
@@ -38,8 +38,7 @@ def _agree(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
         pressure = _line_pressure(size_duties(open_.select(duties.columns), plant), plant)
         open_ = open_.with_columns(gap=pl.lit(pressure) - trial)
         is_done = holds(gap.abs() < _TOLERANCE * trial) | holds((gap > 0) & (trial >= ceiling)) | gap.is_null()
-        is_done = pl.lit(True) if round_ == _MOST_ROUNDS - 1 else is_done
-        settled.append(open_.filter(is_done).select(*KEY, line_pressure=trial + floored(gap, 0.0)))
+        settled.append(open_.filter(is_done).select("duty", line_pressure=trial + floored(gap, 0.0)))
         rises = gap > 0
         open_ = open_.filter(~is_done).with_columns(
             low=pl.when(rises).then(trial).otherwise(low),
@@ -48,13 +47,18 @@ def _agree(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
             high_gap=pl.when(~rises).then(gap).when(col("rose")).then(high_gap / 2).otherwise(high_gap),
             rose=rises,
         )
+        # The viscosity factor jumps at each standard orifice, so there may be no root. The upper bound is safe.
+        is_hemmed_in = holds(high - low < _NARROW * capped(low, ceiling - high)) & (round_ >= _USUAL_ROUNDS)
+        is_hemmed_in |= round_ == _MOST_ROUNDS - 1
+        settled.append(open_.filter(is_hemmed_in).select("duty", line_pressure=pl.coalesce(high, low + low_gap)))
+        open_ = open_.filter(~is_hemmed_in)
         secant = low + (high - low) * low_gap / (low_gap - high_gap)
         open_ = open_.with_columns(back_pressure=pl.coalesce(secant, capped(low + low_gap, ceiling)))
-    return pl.concat([duties.clear().select(*KEY, line_pressure="low"), *settled])
+    return pl.concat([duties.clear().select("duty", line_pressure="low"), *settled])
 
 
-def size_with_lines(duties: pl.DataFrame, plant: Plant) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The duties at their final back pressure, before and after sizing.
+def size_with_lines(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
+    """The duties, sized at their final back pressure.
 
     Those with piping get `line_flow`, and `unchecked_flow`: what they pass before their outlet line has its say.
     """
@@ -64,24 +68,21 @@ def size_with_lines(duties: pl.DataFrame, plant: Plant) -> tuple[pl.DataFrame, p
     is_tailpipe = has_line("outlet") & col("outlet_bore").is_not_null()
     tailpipes = piped.filter(is_tailpipe, col("unchecked_flow") > 0)
     first = tailpipes.select(
-        *KEY, *_RULE, low="back_pressure", low_gap=pl.lit(_line_pressure(tailpipes, plant)) - col("back_pressure")
+        "duty", *_RULE, low="back_pressure", low_gap=pl.lit(_line_pressure(tailpipes, plant)) - col("back_pressure")
     )
-    above_stated = first.filter(col("low_gap") > 0).join(duties, on=KEY, maintain_order="left")
-    pressures = pl.concat(
-        [
-            _agree(above_stated, plant),
-            first.filter(col("low_gap") <= 0).select(*KEY, line_pressure=col("low") + col("low_gap")),
-        ]
+    is_raised = col("low_gap") > _NOISE * col("low")
+    agreed = _agree(attach(first.filter(is_raised), duties, "duty"), plant)
+    if agreed.height:
+        raised = attach(agreed, duties, "duty").with_columns(
+            back_pressure="line_pressure", back_pressure_origin=CALCULATED
+        )
+        sized = with_rows_replaced(sized, raised["duty"], size_duties(raised.drop("line_pressure"), plant))
+    as_stated = first.filter(~is_raised).select("duty", line_pressure=col("low") + capped(col("low_gap"), 0.0))
+    sized = attach(
+        attach(sized, piped.select("duty", *_RULE, "unchecked_flow"), "duty"), pl.concat([agreed, as_stated]), "duty"
     )
-    raised = holds(col("line_pressure") > col("back_pressure"))
-    duties = attach(attach(duties, piped.select(*KEY, *_RULE, "unchecked_flow"), KEY), pressures, KEY).with_columns(
-        back_pressure=pl.when(raised).then("line_pressure").otherwise("back_pressure"),
-        back_pressure_origin=pl.when(raised).then(CALCULATED).otherwise("back_pressure_origin"),
-    )
-    added = duties.select(*KEY, *_RULE, "unchecked_flow", "line_pressure")
-    sized = size_duties(duties, plant) if above_stated.height else attach(sized, added, KEY)
     unsolved = text_if(
         is_tailpipe & col("line_pressure").is_null(),
         "the outlet line of " + col("device_source") + " cannot be solved: the fluid's density or omega is unknown",
     )
-    return duties, sized.with_columns(line_flow=line_flow(), sizing_gap=pl.coalesce("sizing_gap", unsolved))
+    return sized.with_columns(line_flow=line_flow(), sizing_gap=pl.coalesce("sizing_gap", unsolved))

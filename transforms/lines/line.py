@@ -6,7 +6,7 @@ import polars as pl
 
 from psvreg.schemas.units import GAS_CONSTANT
 from psvreg.transforms.expressions import capped, col, floored, holds, text_if
-from psvreg.transforms.lines.pipe_flow import with_friction
+from psvreg.transforms.lines.pipe_flow import NEVER_FLASHES, with_friction
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.properties import look_up
 from psvreg.transforms.relief_state import IS_LIQUID, IS_MIXED, IS_VAPOUR
@@ -70,8 +70,7 @@ def as_line(duties: pl.DataFrame, end: str, bore: pl.Expr, plant: Plant) -> pl.D
         k=TRUE_K if rules.gas_flow == "adiabatic" else pl.lit(1.0),
         liquid_volume=pl.when(~IS_VAPOUR).then(1 / col("inlet_density")),
         flashes=flashes,
-        # A liquid that does not flash is one whose omega law starts at no pressure.
-        flash_at=pl.when(flashes).then(capped(col("flash_pressure"), col("inlet_pressure"))).otherwise(1e-3),
+        flash_at=pl.when(flashes).then(capped(col("flash_pressure"), col("inlet_pressure"))).otherwise(NEVER_FLASHES),
         swell=pl.when(flashes).then("line_omega").otherwise(1.0),
     )
     lines = with_friction(lines, col("flux") * col("bore") / viscosity, rules.roughness / col("bore"))

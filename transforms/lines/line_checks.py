@@ -8,7 +8,7 @@ from psvreg.schemas.lists import PSVS
 from psvreg.schemas.units import BAR, GAS_CONSTANT
 from psvreg.transforms.expressions import attach, capped, col, figure, floored, holds
 from psvreg.transforms.lines.bores import has_line, pipe_table
-from psvreg.transforms.lines.built_up import EXIT_PRESSURE, KEY
+from psvreg.transforms.lines.built_up import EXIT_PRESSURE
 from psvreg.transforms.lines.line import TRUE_K, as_line
 from psvreg.transforms.lines.pipe_flow import choking_pressure, downstream_pressure, potential, volume
 from psvreg.transforms.plant import Plant
@@ -64,7 +64,7 @@ def _recommended(duties: pl.DataFrame, end: str, plant: Plant) -> pl.DataFrame:
         .filter(col("size") >= flange.cast(pl.Float64, strict=False).fill_null(0))
     )
     passing = as_line(candidates, end, col("standard_bore"), plant).filter(_passes(end, plant))
-    return passing.group_by(KEY).agg(col("size").min().alias(f"recommended_{end}_size"))
+    return passing.group_by("duty").agg(col("size").min().alias(f"recommended_{end}_size"))
 
 
 def _inlets(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
@@ -79,7 +79,7 @@ def _inlets(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
         .then(start - capped(arrives, col("back_pressure")))
         .otherwise(start - arrives)
     )
-    return lines.select(*KEY, inlet_loss=loss)
+    return lines.select("duty", inlet_loss=loss)
 
 
 def _outlets(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
@@ -87,7 +87,7 @@ def _outlets(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     flow = col("line_flow")
     momentum = pl.when(IS_VAPOUR).then(reaction_force(flow, col("true_k"), col("temperature"), col("mw")))
     return lines.select(
-        *KEY,
+        "duty",
         exit_velocity=_VELOCITY,
         outlet_mach=_MACH,
         exit_chokes=_IS_CHOKED,
@@ -99,7 +99,7 @@ def _outlets(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
 def check_lines(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """One row for each duty of a device with piping."""
     piped = duties.filter(col("line_flow").is_finite(), col("event").is_not_null())
-    lines = attach(attach(piped, _inlets(piped, plant), KEY), _outlets(piped, plant), KEY)
+    lines = attach(attach(piped, _inlets(piped, plant), "duty"), _outlets(piped, plant), "duty")
     limits, set_gauge = plant.settings.checks, col("set_pressure") - plant.atmosphere
     sound_speed = (TRUE_K * GAS_CONSTANT * col("temperature") / col("mw")).sqrt()
     lines = lines.with_columns(
@@ -116,7 +116,7 @@ def check_lines(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     }
     for end, fail in fails.items():
         wanting = lines.filter(has_line(end), holds(fail) | col(f"{end}_bore").is_null())
-        lines = attach(lines, _recommended(wanting, end, plant), KEY)
+        lines = attach(lines, _recommended(wanting, end, plant), "duty")
     return lines
 
 
@@ -124,7 +124,7 @@ def starved_devices(lines: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """Sizing ignores the inlet loss, as API 520 allows within the limit. Beyond it, the valve must have the
     capacity to spare: these are the devices that may not, each with its `device_gap`."""
     failing = lines.filter(col("inlet_share") > plant.settings.checks.inlet_loss).drop("inlet_loss")
-    failing = attach(failing, _inlets(failing.with_columns(line_flow="required_flow"), plant), KEY)
+    failing = attach(failing, _inlets(failing.with_columns(line_flow="required_flow"), plant), "duty")
     capacity = col("load") * col("device_area") / col("device_required")
     left = 1 - col("inlet_loss") / (col("inlet_pressure") - col("back_pressure"))
     reason = pl.format(

@@ -132,7 +132,14 @@ def parse_list(spec: ListSpec, source: Source, settings: Settings) -> tuple[pl.D
         spread = source.cells.select("row", cell=name).join(kept, on="cell", how="left", maintain_order="left")
         values += spread.select(*spec[name].dtypes).get_columns()
         faults.append(spread.drop_nulls("error").select("row", column=pl.lit(name), reason="error"))
-    frame = pl.concat([empty_list(spec), pl.DataFrame(values)], how="diagonal")
+    filled = pl.DataFrame([column for column in values if column.count() or column.name == "row"])
+    # As constants, blank columns take no memory and cost nothing to filter or join.
+    schema = empty_list(spec).schema
+    frame = (
+        filled.with_columns(pl.lit(None, dtype).alias(name) for name, dtype in schema.items() if name not in filled)
+        .select(*schema)
+        .cast(schema)
+    )
     if spec is INSTRUMENTS:
         frame = _without_passed_over(frame, source)
     key = spec[spec.key[0]]

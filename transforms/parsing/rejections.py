@@ -42,6 +42,8 @@ def rejections(list_name: str, source: Source, faults: pl.DataFrame) -> pl.DataF
 
 def set_aside(frame: pl.DataFrame, rejected: pl.DataFrame) -> pl.DataFrame:
     """Marks the rows of a list that have a rejected cell; `set_aside` then says which and why."""
+    if rejected.is_empty():
+        return frame
     value = pl.col("value")
     shown = pl.when(value.str.len_chars() > _SHOWN_LENGTH).then(value.str.head(_SHOWN_LENGTH) + "…").otherwise(value)
     cell = pl.concat_str("column", pl.when(value != "").then('"' + shown + '"'), separator=" ", ignore_nulls=True)

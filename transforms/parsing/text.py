@@ -76,6 +76,9 @@ def parse_flag(cells: pl.DataFrame, column: Column) -> pl.DataFrame:
 def expand_pairs(frame: pl.DataFrame, column: str) -> pl.DataFrame:
     """One row for each tag that `PSV-101A/B` stands for, with `pair` ("AB") and its own `pair_letter`."""
     tag, letter = pl.col(column), pl.col("pair_letter")
+    if not frame[column].str.contains("/", literal=True).any():
+        no_pair = {"pair": pl.lit(None, pl.String), "pair_letter": pl.lit("")}
+        return frame.with_columns(**no_pair, **({} if f"{column}_key" in frame else {f"{column}_key": tag_key(tag)}))
     parts = pl.col("_parts").struct
     letters = parts.field("letters").str.replace_all(" ", "")
     return (

@@ -5,7 +5,7 @@ import polars as pl
 from psvreg.schemas import units
 from psvreg.schemas.lists import PSVS
 from psvreg.transforms.cases import IS_FIRE
-from psvreg.transforms.expressions import capped, col, figure, holds, text_if
+from psvreg.transforms.expressions import NO_NUMBER, attach, capped, col, figure, holds, only_where, picked, text_if
 from psvreg.transforms.lines.bores import ENDS
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.relief_state import IS_LIQUID, IS_OPEN, IS_VAPOUR
@@ -32,39 +32,43 @@ _DEVICE = (
 
 
 def pair_duties(cases: pl.DataFrame, plant: Plant) -> pl.DataFrame:
-    """One row for each open case and each sound device of its system, with the device's `flow_share`."""
-    duty_area = col("device_area").filter("is_duty")
-    devices = (
-        plant.devices.filter(col("problem").is_null())
-        .select(
-            *_DEVICE,
-            device_source="source",
-            device_basis="basis_pressure",
-            back_pressure_origin=origin_of(pl.coalesce(col("^.*_back_pressure$"))),
-        )
-        .with_columns(
-            flow_share=pl.when(duty_area.null_count().over("system") == 0, col("device_area").is_not_null())
-            .then(capped(col("device_area") / duty_area.sum().over("system"), 1.0))
-            .otherwise(1 / col("duty_count"))
-        )
+    """One `duty` for each open case and each sound device of its system, with the device's `flow_share`."""
+    duty_area = pl.when("is_duty").then("device_area").otherwise(0.0)
+    devices = picked(
+        plant.devices,
+        col("problem").is_null(),
+        *_DEVICE,
+        device_source="source",
+        device_basis="basis_pressure",
+        back_pressure_origin=origin_of(pl.coalesce(col("^.*_back_pressure$"))),
+    ).with_columns(
+        flow_share=pl.when(duty_area.null_count().over("system") == 0, col("device_area").is_not_null())
+        .then(capped(col("device_area") / duty_area.sum().over("system"), 1.0))
+        .otherwise(1 / col("duty_count"))
     )
     own_pressure = pl.when(IS_FIRE).then("fire_pressure").otherwise("normal_pressure")
-    return (
-        cases.filter(IS_OPEN)
-        .select(*_CASE, relieves_vapour=IS_VAPOUR.any().over("system"))
-        .join(devices, on="system", maintain_order="left_right")
-        .with_columns(inlet_pressure=capped(col("relieving_pressure"), own_pressure))
+    open_cases = picked(
+        cases, IS_OPEN, *_CASE, relieves_vapour=col("system").is_in(col("system").filter(IS_VAPOUR).implode())
     )
+    pairs = open_cases.select("system", "case_id").join(
+        devices.select("system", "device"), on="system", maintain_order="left_right"
+    )
+    duties = attach(attach(pairs.drop("system"), open_cases, "case_id"), devices.drop("system"), "device")
+    return duties.with_row_index("duty").with_columns(inlet_pressure=capped(col("relieving_pressure"), own_pressure))
 
 
 def _with_back_factor(duties: pl.DataFrame, atmosphere: float) -> pl.DataFrame:
     set_gauge, share = col("device_basis") - atmosphere, col("back_share")
     overpressure = (col("inlet_pressure") - col("device_basis")) / set_gauge
     curve = pl.when(IS_LIQUID).then(bellows.liquid_factor(share)).otherwise(bellows.vapour_factor(share, overpressure))
-    return duties.with_columns(
+    duties = duties.with_columns(
         back_share=(col("back_pressure") - atmosphere) / set_gauge,
         stated_factor=pl.when(IS_LIQUID).then("kw").otherwise("kb"),
-    ).with_columns(back_factor=pl.coalesce("stated_factor", pl.when(_TYPE == "bellows").then(curve).otherwise(1.0)))
+    )
+    duties = only_where(duties, _TYPE == "bellows", back_factor=curve)
+    return duties.with_columns(
+        back_factor=pl.coalesce("stated_factor", pl.when(_TYPE == "bellows").then("back_factor").otherwise(1.0))
+    )
 
 
 def _with_coefficients(duties: pl.DataFrame) -> pl.DataFrame:
@@ -101,16 +105,25 @@ def _with_coefficients(duties: pl.DataFrame) -> pl.DataFrame:
 def _with_viscosity(duties: pl.DataFrame, edition: int) -> pl.DataFrame:
     inviscid, share = col("ideal_area") / (col("kd_used") * col("kc")), col("flow_share")
     is_viscous = IS_LIQUID & col("viscosity").is_not_null()
-    parts = [duties.filter(~is_viscous).with_columns(reynolds=pl.lit(None, pl.Float64), kv=1.0, edition=edition)]
-    for which, its_edition in ((~IS_ISO, edition), (IS_ISO, _ISO_VISCOSITY_EDITION)):
-        if (viscous := duties.filter(is_viscous, which)).height:
-            viscous = viscous.with_columns(own_load=col("load") * share, own_area=inviscid * share)
-            reynolds = liquid.reynolds_at_orifice(col("own_load"), col("viscosity"), col("own_area"), its_edition)
-            viscous = viscous.with_columns(reynolds=reynolds).drop("own_load", "own_area")
-            parts.append(
-                viscous.with_columns(kv=liquid.viscosity_factor(col("reynolds"), its_edition), edition=its_edition)
-            )
-    return pl.concat(parts).with_columns(device_required=inviscid / col("kv"))
+    facts = {"own_load": col("load") * share, "own_area": inviscid * share}
+    viscous = picked(
+        duties,
+        is_viscous,
+        "duty",
+        "viscosity",
+        edition=pl.when(IS_ISO).then(_ISO_VISCOSITY_EDITION).otherwise(edition),
+        **facts,
+    )
+    parts = [viscous.clear().select("duty", "edition", reynolds=NO_NUMBER, kv=NO_NUMBER)]
+    for (its_edition,), part in viscous.group_by("edition"):
+        part = part.with_columns(
+            reynolds=liquid.reynolds_at_orifice(col("own_load"), col("viscosity"), col("own_area"), its_edition)
+        )
+        parts.append(
+            part.select("duty", "edition", "reynolds", kv=liquid.viscosity_factor(col("reynolds"), its_edition))
+        )
+    kv = pl.when(is_viscous).then("kv").otherwise(1.0)
+    return attach(duties, pl.concat(parts), "duty").with_columns(kv=kv, device_required=inviscid / kv)
 
 
 def size_duties(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
@@ -140,7 +153,7 @@ def size_duties(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
             ),
             text_if(~holds(required.is_finite() & (required > 0)), "these inputs give no finite, positive area"),
         ),
-    ).sort("case_id", "device")
+    )
 
 
 _FACTOR_ORIGIN = origin_of(col("stated_factor"), pl.when(_TYPE == "bellows").then(CALCULATED).otherwise(DEFAULT))

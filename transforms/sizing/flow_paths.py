@@ -4,7 +4,7 @@ import polars as pl
 
 from psvreg.schemas import units
 from psvreg.schemas.lists import FLUIDS
-from psvreg.transforms.expressions import col, floored, holds, text_if
+from psvreg.transforms.expressions import NO_NUMBER, NO_TEXT, attach, col, floored, holds, only_where, picked, text_if
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.properties import LIBRARY, gas_density, look_up
 from psvreg.transforms.real_flux import flux_steps, with_real_flux
@@ -17,11 +17,25 @@ _IS_STEAM = col("phase") == "steam"
 IS_ISO = holds(col("code") == "ISO 4126")
 _STANDARD = pl.when(IS_ISO).then(pl.lit("ISO 4126 ")).otherwise(pl.lit("API 520 "))
 FLASHES_IN_VALVE = IS_LIQUID & holds(col("vapor_pressure") > _OUTLET)
+_NEEDS = (
+    "duty", "source", "regime", "phase", "code", "load", "relieving_pressure", "inlet_pressure", "back_pressure",
+    "back_factor", "temperature", "mw", "k", "k_origin", "z", "z_origin", "vapor_density", "liquid_density",
+    "vapor_pressure", "mixture", "fluid_source", "lib_problem", "integrates", "inlet_enthalpy", "inlet_density",
+    "flash_pressure", "given_omega",
+)  # fmt: skip
+_GIVES = {
+    **dict.fromkeys(("ideal_area", "api_kd", "k", "z", "exponent", "gas_c", "f2", "kn", "ksh"), pl.Float64),
+    **dict.fromkeys(("flux", "throat_pressure", "omega"), pl.Float64),
+    **dict.fromkeys(("sizing_name", "sizing_gap", "exponent_origin", "omega_origin"), pl.String),
+    "as_steam": pl.Boolean,
+}
 
 
 def _with_iso_steam(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """ISO 4126 has no Napier equation: steam is a gas of its real density and isentropic exponent."""
     is_iso_steam = IS_ISO & _IS_STEAM
+    if not duties.select(is_iso_steam.any()).item():
+        return duties.with_columns(sizing_gap=NO_TEXT)
     needs_exponent = is_iso_steam & (col("k_origin") != "stated") & col("inlet_enthalpy").is_not_null()
     duties = look_up(duties, plant, text_if(needs_exponent, "exponent"), _INLET, col("inlet_enthalpy"), prefix="steam_")
     by_density = gas_density(_INLET, col("temperature"), col("mw"), pl.lit(1.0)) / col("vapor_density")
@@ -35,18 +49,26 @@ def _with_iso_steam(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     ).drop(pl.selectors.starts_with("steam_"))
 
 
+def _with_steam_factors(duties: pl.DataFrame) -> pl.DataFrame:
+    is_napier = _IS_STEAM & ~IS_ISO
+    if not duties.select(is_napier.any()).item():
+        return duties.with_columns(kn=NO_NUMBER, ksh=NO_NUMBER)
+    is_choked = _OUTLET / _INLET <= gas.critical_ratio(col("k").fill_null(steam.STEAM_K))
+    return only_where(
+        duties,
+        is_napier,
+        kn=pl.when(is_choked).then(steam.napier_factor(_INLET)),
+        ksh=steam.superheat_factor(_INLET, col("temperature")),
+    )
+
+
 def _size_vapour(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """Steam takes the gas equation where its own does not hold: beyond its tables, or in subcritical flow."""
     k, z, temperature, mw = FLUIDS["k"].or_default, FLUIDS["z"].or_default, col("temperature"), col("mw")
-    ratio, is_napier = _OUTLET / _INLET, _IS_STEAM & ~IS_ISO
+    ratio = _OUTLET / _INLET
     duties = (
-        _with_iso_steam(duties, plant)
-        .with_columns(
-            kn=pl.when(is_napier).then(steam.napier_factor(_INLET)),
-            ksh=pl.when(is_napier).then(steam.superheat_factor(_INLET, temperature)),
-            is_choked=ratio <= gas.critical_ratio(col("k").fill_null(steam.STEAM_K)),
-        )
-        .with_columns(as_steam=(col("kn") * col("ksh")).is_not_null() & col("is_choked"))
+        _with_steam_factors(_with_iso_steam(duties, plant))
+        .with_columns(as_steam=(col("kn") * col("ksh")).is_not_null())
         .with_columns(
             pl.when("as_steam").then(col("kn", "ksh")),
             gas_c=pl.when(~col("as_steam")).then(gas.gas_coefficient(k)),
@@ -77,7 +99,7 @@ def _size_vapour(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     )
 
 
-def _size_liquid(duties: pl.DataFrame) -> pl.DataFrame:
+def _size_liquid(duties: pl.DataFrame, _: Plant) -> pl.DataFrame:
     return duties.with_columns(
         ideal_area=liquid.liquid_area(_LOAD, col("liquid_density"), _INLET - _OUTLET) / col("back_factor"),
         api_kd=liquid.LIQUID_KD,
@@ -108,12 +130,14 @@ def _size_by_flux(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
 
 def with_ideal_area(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     by_flux = col("integrates") | IS_MIXED | FLASHES_IN_VALVE
-    paths = (
-        _size_vapour(duties.filter(~by_flux, IS_VAPOUR), plant),
-        _size_liquid(duties.filter(~by_flux, ~IS_VAPOUR)),
-        _size_by_flux(duties.filter(by_flux), plant),
-    )
-    return pl.concat(paths, how="diagonal_relaxed")
+    paths = ((~by_flux & IS_VAPOUR, _size_vapour), (~by_flux & ~IS_VAPOUR, _size_liquid), (by_flux, _size_by_flux))
+    parts = [pl.DataFrame(schema={"duty": pl.UInt32} | _GIVES)]
+    for condition, size in paths:
+        if (part := picked(duties, condition, *_NEEDS)).height:
+            sized = size(part, plant)
+            parts.append(sized.select("duty", *(name for name in _GIVES if name in sized)))
+    found = pl.concat(parts, how="diagonal")
+    return attach(duties.drop("k", "z"), found, "duty")
 
 
 _IS_SET_LOWER = _INLET < col("relieving_pressure")

@@ -4,9 +4,9 @@ import polars as pl
 
 from psvreg.schemas import outputs
 from psvreg.schemas.units import BAR, HOUR, ZERO_CELSIUS
-from psvreg.transforms.expressions import col
+from psvreg.transforms.expressions import attach, col
 from psvreg.transforms.plant import Plant
-from psvreg.transforms.results import conform, named
+from psvreg.transforms.tables import conform, named
 
 _LOAD = col("load") * HOUR
 _CELSIUS = col("temperature") - ZERO_CELSIUS
@@ -14,7 +14,7 @@ _CELSIUS = col("temperature") - ZERO_CELSIUS
 
 def line_checks(lines: pl.DataFrame, cases: pl.DataFrame) -> pl.DataFrame:
     return conform(
-        lines.join(cases.select("case_id", "item"), on="case_id").sort("device", "case_id"),
+        attach(lines, cases.select("case_id", "item"), "case_id"),
         outputs.LINE_CHECKS,
         inlet_loss_bar=col("inlet_loss") / BAR,
         inlet_loss_pct=100 * col("inlet_share"),
@@ -29,7 +29,7 @@ def line_checks(lines: pl.DataFrame, cases: pl.DataFrame) -> pl.DataFrame:
         outlet_bore_mm=col("outlet_bore") * 1e3,
         outlet_velocity_m_s="exit_velocity",
         outlet_is_choked="exit_chokes",
-    )
+    )[lines.select(pl.arg_sort_by("device", "case_id")).to_series()]
 
 
 def flare_loads(loads: pl.DataFrame) -> pl.DataFrame:
