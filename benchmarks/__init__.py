@@ -1,0 +1,1 @@
+"""Times psvreg against its targets, and against a row-by-row script: `python -m benchmarks --help`."""

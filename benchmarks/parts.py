@@ -1,0 +1,188 @@
+"""The parts of the benchmark, with their targets for two cores."""
+
+from itertools import pairwise
+from pathlib import Path
+
+from benchmarks.plants import Plants, read_psvs
+from benchmarks.process import BenchmarkError, Measured, measure
+from benchmarks.report import GB, figure, result, row, table, target_table
+
+_TYPICAL, _LARGE = 5_000, 100_000
+_REPEATS = 3
+
+
+def _best(probe: str, plant: Path) -> Measured:
+    return min((measure(probe, plant) for _ in range(_REPEATS)), key=lambda run: run.facts["seconds"])
+
+
+def _check_agreement(plant: Path) -> None:
+    found = measure("agreement", plant).facts
+    table("Quantity", "Compared", "Differing", "Largest relative difference", "Tolerance")
+    for each in found["comparisons"]:
+        largest, tolerance = each["largest_difference"], each["tolerance"]
+        limits = ("" if largest is None else f"{largest:.1e}", f"{tolerance:.0e}" if tolerance else "equal")
+        row(each["quantity"], f"{each['compared']:,}", f"{each['differing']:,}", *limits)
+    print(
+        f"\nOutlet lines on a step of the equations, where no back pressure is a solution: {found['on_step']:,}. "
+        "Of their valves, only the loads, governing scenario, verdict and letter are compared."
+    )
+    if examples := [f"{each['quantity']}: {example}" for each in found["comparisons"] for example in each["examples"]]:
+        raise BenchmarkError("\n".join(["The two disagree, so no ratio is given.", *examples]))
+
+
+def _whole_process(name: str, run: Measured, seconds: float | None = None, gigabytes: float | None = None) -> None:
+    result(name, run.seconds, "s", most=seconds)
+    result(f"{name}: peak memory", run.peak_bytes / GB, "GB", most=gigabytes)
+
+
+def _stages(nights: dict[str, Measured]) -> None:
+    table("Stage", *nights)
+    for stage in dict.fromkeys(stage for night in nights.values() for stage in night.facts):
+        row(stage, *(f"{night.facts[stage]:.2f} s" for night in nights.values()))
+    rest = (night.seconds - sum(night.facts.values()) for night in nights.values())
+    row("start, import, print the summary and exit", *(f"{seconds:.2f} s" for seconds in rest))
+
+
+def comparison(plants: Plants) -> None:
+    """`calculate` against a row-by-row script"""
+    psvs = plants.size(_LARGE)
+    plant = plants.synthetic(psvs, "stated")
+    print(f"\n{psvs:,} PSVs with stated properties. Times are the best of {_REPEATS}, from lists already parsed.")
+    print("Peak memory is that of the process, which has read the lists too.")
+    _check_agreement(plant)
+    script, ours = _best("script", plant), _best("calculation", plant)
+    looping, as_called, with_tables = script.facts["seconds"], ours.facts["seconds"], ours.facts["seconds_with_tables"]
+    target_table()
+    result("Script", looping, "s")
+    result("Script, for each PSV", 1e6 * looping / psvs, "µs")
+    result("Script: peak memory", script.peak_bytes / GB, "GB")
+    result("`calculate`", as_called, "s", most=2)
+    result("`calculate`: peak memory", ours.facts["peak_bytes"] / GB, "GB")
+    result("Script's time over `calculate`'s", looping / as_called, "×", least=30)
+    result("`calculate` with every table read", with_tables, "s")
+    result("`calculate` with every table read: peak memory", ours.peak_bytes / GB, "GB")
+    result("Script's time over that", looping / with_tables, "×")
+
+
+def run(plants: Plants) -> None:
+    """`psvreg run --direct`"""
+    nights = {}
+    target_table()
+    for full_size, fluids, number, seconds, gigabytes in (
+        (_TYPICAL, "both", 1, 10, None),
+        (_TYPICAL, "both", 2, 10, None),
+        (_LARGE, "stated", 1, 30, 2),
+        (_LARGE, "both", 1, 30, 2),
+        (_LARGE, "both", 2, 30, 2),
+    ):
+        psvs = plants.size(full_size)
+        name = f"{psvs:,} PSVs, {'default' if fluids == 'both' else fluids} fluids, night {number}"
+        nights[name] = plants.night(plants.synthetic(psvs, fluids), number)
+        _whole_process(name, nights[name], seconds, gigabytes)
+    _stages(nights)
+
+
+def _growth(plants: Plants, *full_sizes: int) -> None:
+    costs: dict[int, dict[str, tuple[float, str]]] = {}
+    target_table()
+    for psvs in map(plants.size, full_sizes):
+        plant = plants.synthetic(psvs, "stated")
+        alone, night = measure("calculation", plant).facts, plants.night(plant)
+        costs[psvs] = {
+            "`calculate`": (alone["seconds"], "s"),
+            "`calculate`, peak memory": (alone["peak_bytes"] / GB, "GB"),
+            "`run --direct`": (night.seconds, "s"),
+            "`run --direct`, peak memory": (night.peak_bytes / GB, "GB"),
+        }
+        for name, cost in costs[psvs].items():
+            result(f"{name}: {psvs:,} PSVs", *cost)
+    for fewer, more in pairwise(costs):
+        for name, (cost, _) in costs[more].items():
+            result(f"{name}: {more:,} over {fewer:,}", cost / costs[fewer][name][0], "×", most=12)
+
+
+def scaling(plants: Plants) -> None:
+    """Ten times the PSVs, with stated properties"""
+    _growth(plants, _LARGE // 10, _LARGE)
+
+
+def million(plants: Plants) -> None:
+    """Ten times the PSVs again"""
+    _growth(plants, _LARGE, _LARGE * 10)
+
+
+def what_if(plants: Plants) -> None:
+    """`psvreg what-if`"""
+    psvs = plants.size(_TYPICAL)
+    plant = plants.synthetic(psvs, "both")
+    plants.night(plant)
+    tag = next(psv["tag"] for psv in read_psvs(plant) if psv["orifice"] and "D" not in psv["orifice"])
+    changed = measure("command", "what-if", plant, "--set", f"{tag}.orifice=D", "--out", plants.out(plant))
+    target_table()
+    _whole_process(f"One `--set`, {psvs:,} PSVs", changed, 3)
+
+
+def mixtures(plants: Plants) -> None:
+    """Mixtures by direct integration"""
+    count = plants.size(500)
+    plant = plants.synthetic(count, "both", count)
+    first, second = plants.night(plant, 1), plants.night(plant, 2)
+    target_table()
+    _whole_process(f"{count:,} mixtures, night 1", first)
+    _whole_process(f"{count:,} mixtures, night 2", second)
+    result("Night 1 over night 2", first.seconds / second.seconds, "×", least=10)
+    _stages({"Night 1": first, "Night 2": second})
+
+
+def _awkward(name: str, plant: Path, plants: Plants) -> None:
+    night = plants.night(plant)
+    target_table()
+    _whole_process(f"`run --direct`, {name}", night)
+    _stages({"Time": night})
+
+
+def chain(plants: Plants) -> None:
+    """One system of chained vessels, all in one fire"""
+    devices = plants.size(2_000)
+    _awkward(f"{devices:,} devices", plants.chain(devices), plants)
+
+
+def bad_rows(plants: Plants) -> None:
+    """A PSV list in which every row is bad"""
+    psvs = plants.size(_LARGE)
+    _awkward(f"{psvs:,} bad rows", plants.all_bad(psvs), plants)
+
+
+def dashboard(plants: Plants) -> None:
+    """The dashboard in headless Chromium"""
+    pages = {}
+    for psvs, fluids in ((plants.size(_TYPICAL), "both"), (plants.size(_LARGE), "stated")):
+        plant = plants.synthetic(psvs, fluids)
+        plants.night(plant)
+        file = plants.out(plant) / "dashboard.html"
+        found = measure("dashboard", file).facts
+        pages[f"{psvs:,} PSVs"] = {
+            "File size": figure(file.stat().st_size / 1e6, "MB"),
+            **{action: figure(1e3 * seconds, "ms") for action, seconds in found["seconds"].items()},
+            "Script heap": figure(found["heap_bytes"] / 1e6, "MB"),
+        }
+    table("Measurement", *pages)
+    for name in next(iter(pages.values())):
+        row(name, *(page[name] for page in pages.values()))
+
+
+def reading(plants: Plants) -> None:
+    """Reading a PSV list with decimal commas and units in its cells"""
+    read = measure("reading", plants.german_export(plants.size(1_000_000)))
+    print(f"\n{read.facts['rows']:,} rows, {read.facts['rejected']:,} cells rejected.")
+    target_table()
+    result("File to text", read.facts["to_text"], "s")
+    result("Parse and validate", read.facts["parsing"], "s")
+    result("Peak memory", read.peak_bytes / GB, "GB")
+
+
+PARTS = {
+    part.__name__.replace("_", "-"): part
+    for part in (comparison, run, scaling, what_if, mixtures, chain, bad_rows, dashboard, reading, million)
+}
+"""Each one's docstring is its heading."""

@@ -1,0 +1,118 @@
+"""What each fresh process does. A probe imports what it needs, so that it pays for nothing else."""
+
+import gc
+import json
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import asdict
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+Facts = dict[str, Any]
+
+
+def _peak_bytes() -> int:
+    if sys.platform == "win32":
+        import psutil
+
+        return int(psutil.Process().memory_info().peak_wset)
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def _timed(call: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    start = time.perf_counter()
+    return call(*arguments), time.perf_counter() - start
+
+
+def command(*arguments: str) -> Facts:
+    from psvreg.flows.cli import main
+
+    sys.argv = ["psvreg", *arguments]
+    main()
+    return {}
+
+
+def night(register: str, out: str) -> Facts:
+    """`psvreg run --direct` itself, with the seconds of each step."""
+    from psvreg.flows import pipeline, running
+
+    stages: Facts = {}
+
+    def run_timed_steps(register: Path, out: Path, run_step: pipeline.StepRunner, **options: Any) -> Any:
+        def timing(name: str, step: Callable[..., Any], /, *arguments: Any) -> Any:
+            result, stages[name] = _timed(run_step, name, step, *arguments)
+            return result
+
+        return pipeline.run_steps(register, out, timing, **options)
+
+    vars(running)["run_steps"] = run_timed_steps
+    command("run", register, "--out", out, "--direct")
+    return stages
+
+
+def calculation(folder: str) -> Facts:
+    from psvreg.flows import read_register
+    from psvreg.schemas.outputs import RESULT_TABLES
+    from psvreg.transforms import calculate
+
+    results, seconds = _timed(calculate, read_register(folder))
+    peak_bytes = _peak_bytes()
+    _, reading = _timed(lambda: [results[table.name] for table in RESULT_TABLES])
+    return {"seconds": seconds, "peak_bytes": peak_bytes, "seconds_with_tables": seconds + reading}
+
+
+def script(folder: str) -> Facts:
+    from benchmarks.agreement import script_lists
+    from benchmarks.row_by_row import recalculate
+    from psvreg.flows import read_register
+
+    lists = script_lists(read_register(folder))
+    # Or the script would be charged for what fluids imports on first use, and for the collector's walks over its input.
+    for name in ("scipy.integrate", "scipy.interpolate"):
+        import_module(name)
+    gc.freeze()
+    return {"seconds": _timed(recalculate, lists)[1]}
+
+
+def agreement(folder: str) -> Facts:
+    from benchmarks.agreement import compare, script_lists
+    from benchmarks.row_by_row import recalculate
+    from psvreg.flows import read_register
+    from psvreg.transforms import calculate
+
+    register = read_register(folder)
+    return asdict(compare(calculate(register), recalculate(script_lists(register))))
+
+
+def export(rows: str, folder: str) -> Facts:
+    from benchmarks.german_export import german_export
+
+    german_export(int(rows)).write_csv(Path(folder, "psvs.csv"), separator=";")
+    return {}
+
+
+def reading(folder: str) -> Facts:
+    from psvreg.flows.reading.discovery import find_lists
+    from psvreg.schemas.lists import PSVS
+    from psvreg.schemas.settings import Settings
+    from psvreg.transforms.parsing.lists import parse_list
+
+    (sources, _), to_text = _timed(find_lists, Path(folder), Settings())
+    (parsed, rejected), parsing = _timed(parse_list, PSVS, sources["psvs"], Settings())
+    return {"rows": parsed.height, "rejected": rejected.height, "to_text": to_text, "parsing": parsing}
+
+
+def dashboard(page: str) -> Facts:
+    from benchmarks.browser import time_dashboard
+
+    return time_dashboard(Path(page))
+
+
+if __name__ == "__main__":
+    answer, probe, *given = sys.argv[1:]
+    found = globals()[probe](*given)
+    Path(answer).write_text(json.dumps({"peak_bytes": _peak_bytes(), "facts": found}), encoding="utf-8")
