@@ -7,7 +7,7 @@ from duckdb import DuckDBPyConnection
 
 from psvreg.dashboards.notes.sketch import with_sketches
 from psvreg.dashboards.stored import Row, stated_number
-from psvreg.dashboards.views import frame_of, views
+from psvreg.dashboards.views import View, frame_of, views
 
 MOST_ROWS = 100
 """Of one table in a note."""
@@ -15,19 +15,35 @@ MOST_WORKED = 20
 """Cases of one system whose working is shown."""
 
 
+def _run_script(connection: DuckDBPyConnection, name: str) -> None:
+    connection.execute(Path(__file__).with_name(name).read_text(encoding="utf-8"))
+
+
+def _section(frame: pl.DataFrame, view: View, *extra: str) -> pl.DataFrame:
+    if "psv_tag" not in frame.columns:
+        frame = frame.with_columns(psv_tag=pl.lit(None, pl.String))
+    kept = ("system", "psv_tag", *(field.name for field in (*view.columns, *view.details)), *extra)
+    return frame.select(*dict.fromkeys(kept))
+
+
 def read_notes(connection: DuckDBPyConnection, run: Row, valves: str) -> dict[str, pl.DataFrame]:
     """Each section's rows, for the rows of the table `valves` that the query `valves` gives."""
     connection.execute(f"CREATE OR REPLACE TEMP TABLE noted AS {valves}")
     connection.execute(f"CREATE OR REPLACE TEMP MACRO most_worked() AS {MOST_WORKED}")
-    connection.execute(Path(__file__).with_name("noted.sql").read_text(encoding="utf-8"))
+    connection.execute(f"CREATE OR REPLACE TEMP MACRO most_rows() AS {MOST_ROWS}")
+    _run_script(connection, "noted.sql")
     sections = {}
     for name, view in views("note").items():
         frame = frame_of(connection, view.sql)
-        kept = ["system", "psv_tag", *(field.name for field in (*view.columns, *view.details))]
         if view.layout == "sketches":
-            frame = with_sketches(frame, stated_number(run["settings"]["fire"]["height"]))
-            kept.append("sketch")
-        if "psv_tag" not in frame.columns:
-            frame = frame.with_columns(psv_tag=pl.lit(None, pl.String))
-        sections[name] = frame.select(kept)
+            fire_height = stated_number(run["settings"]["fire"]["height"])
+            sections[name] = _section(with_sketches(frame, fire_height), view, "sketch")
+        else:
+            sections[name] = _section(frame, view)
     return sections
+
+
+def read_data_sheets(connection: DuckDBPyConnection) -> dict[str, pl.DataFrame]:
+    """Each group's rows, for the valves whose notes were read last. It leaves the table `sheets`, a row for each."""
+    _run_script(connection, "sheets.sql")
+    return {name: _section(frame_of(connection, view.sql), view) for name, view in views("data_sheet").items()}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
@@ -10,7 +11,7 @@ from psvreg.dashboards.notes import MOST_ROWS, MOST_WORKED
 from psvreg.dashboards.notes.equations import parse, with_numbers
 from psvreg.dashboards.stored import Row
 from psvreg.dashboards.views import SEPARATOR, TEXT_KINDS, Field, View, views
-from psvreg.dashboards.wording import figure, printable
+from psvreg.dashboards.wording import printable
 from psvreg.schemas.units import UnitSystem
 
 Part = dict[str, Any]
@@ -22,6 +23,11 @@ def _raised(text: str) -> list[str]:
     pieces = _POWER.split(text)
     pieces[1::2] = [re.sub(r"^\((.*)\)$", r"\1", piece) for piece in pieces[1::2]]
     return pieces
+
+
+def _percent(used: float) -> str:
+    """What is over capacity never reads as 100.0%."""
+    return f"{max(used, 100.1) if used > 100 else used:,.1f}%"
 
 
 class Document(Figures):
@@ -37,7 +43,7 @@ class Document(Figures):
             case "number":
                 return self.number(value, field.unit)
             case "used":
-                return f"{max(value, 100.1) if value > 100 else value:,.1f}%"
+                return _percent(value)
             case "count":
                 return f"{value:,}"
         return printable(value.replace(SEPARATOR, " · ") if field.kind == "list" else value)
@@ -49,7 +55,7 @@ class Document(Figures):
         facts = [{"label": field.label, "value": text(field), "kind": field.kind} for field in fields]
         return [fact for fact in facts if fact["value"] or keep_blanks]
 
-    def _table(self, view: View, rows: Sequence[Row], _: Row) -> Part:
+    def _table(self, view: View, rows: Sequence[Row]) -> Part:
         columns = [
             {"label": f.label, "unit": self.unit(f.unit), "kind": f.kind if f.kind in TEXT_KINDS else "number"}
             for f in view.columns
@@ -60,14 +66,14 @@ class Document(Figures):
             "limit": f"These are the first {MOST_ROWS}; the database has them all." * (len(rows) > MOST_ROWS),
         }
 
-    def _bars(self, view: View, rows: Sequence[Row], valve: Row) -> Part:
-        installed = valve["installed_area_mm2"]
+    def _bars(self, view: View, rows: Sequence[Row]) -> Part:
+        installed = rows[0]["installed_area_mm2"]
         areas = (row[name] or 0 for row in rows for name in ("required_area_mm2", "combined_area_mm2"))
         longest = 1.08 * max(*areas, installed or 0, 1e-9)
         bars = []
         for row in rows[:MOST_ROWS]:
             own, together = row["required_area_mm2"], row["combined_area_mm2"] or 0
-            used = f"{figure(100 * together / installed)}% of installed" if installed and together else ""
+            used = f"{_percent(100 * together / installed)} of installed" if installed and together else ""
             bars.append(
                 {
                     "own": own and own / longest,
@@ -77,20 +83,17 @@ class Document(Figures):
                     "remark": printable(" · ".join(filter(None, (row["remark"], used)))),
                 }
             )
-        heading = f"Installed: {self.measure(installed, 'mm²')}" if installed else "Nothing is installed"
-        return self._table(view, rows, valve) | {
-            "bars": bars,
-            "line": installed and installed / longest,
-            "key": heading,
-        }
+        (label,) = (field.label for field in view.details if field.name == "installed_area_mm2")
+        heading = f"{label}: {self.measure(installed, 'mm²')}" if installed else "No installed area is known"
+        return self._table(view, rows) | {"bars": bars, "line": installed and installed / longest, "key": heading}
 
-    def _sketches(self, view: View, rows: Sequence[Row], valve: Row) -> Part:
+    def _sketches(self, view: View, rows: Sequence[Row]) -> Part:
         drawn = [
             {"svg": row["sketch"], "item": printable(row["item"]), "facts": self._facts(view.details, row)}
             for row in rows
             if row["sketch"]
         ]
-        return self._table(view, rows, valve) | {"sketches": drawn}
+        return self._table(view, rows) | {"sketches": drawn}
 
     def _line(self, lines: Sequence[Row], at: int) -> Part:
         line = lines[at]
@@ -108,7 +111,7 @@ class Document(Figures):
             "origin": printable(": ".join(filter(None, (line["origin"], line["formula"]))) or "calculated"),
         }
 
-    def _working(self, _: View, rows: Sequence[Row], __: Row) -> Part:
+    def _working(self, _: View, rows: Sequence[Row]) -> Part:
         cases = [list(lines) for _, lines in groupby(rows, lambda row: row["place"])]
         return {
             "cases": [
@@ -123,30 +126,49 @@ class Document(Figures):
             * (len(cases) == MOST_WORKED),
         }
 
-    def _section(self, view: View, rows: Sequence[Row], valve: Row) -> Part | None:
-        layouts: dict[str, Callable[[View, Sequence[Row], Row], Part]] = {
+    def _section(self, view: View, rows: Sequence[Row]) -> Part | None:
+        layouts: dict[str, Callable[[View, Sequence[Row]], Part]] = {
             "table": self._table,
             "bars": self._bars,
             "sketches": self._sketches,
             "working": self._working,
             "facts": lambda *_: {"facts": self._facts(view.columns, rows[0])},
+            "form": lambda *_: {"facts": self._facts(view.columns, rows[0], keep_blanks=True)},
         }
-        content = layouts[view.layout](view, rows, valve) if rows else {}
+        content = layouts[view.layout](view, rows) if rows else {}
         if not any(content.values()):
             return {"title": view.title, "about": view.empty, "layout": None} if view.empty else None
         return {"title": view.title, "about": view.about, "layout": view.layout} | content
 
-    def note(self, valve: Row, sections: Mapping[str, Sequence[Row]]) -> Part:
-        """`valve` is its row of `sheets`, and `sections` hold the rows of its system that concern it."""
-        parts = (self._section(view, sections[name], valve) for name, view in views("note").items())
+    def _group(self, view: View, rows: Sequence[Row]) -> Part | None:
+        if view.layout == "table":
+            # A gas has no viscosity here and a liquid no molar mass, and the page has no room for both.
+            view = replace(view, columns=tuple(f for f in view.columns if any(row[f.name] is not None for row in rows)))
+        return self._section(view, rows)
+
+    def _sheet(self, valve: Row, groups: Mapping[str, Sequence[Row]]) -> Part:
+        parts = (self._group(view, groups[name]) for name, view in views("data_sheet").items())
+        cautions = [*valve["cautions"], *["Findings are open, as listed below."] * bool(groups["findings"])]
         return {
-            **{name: printable(valve[name] or "") for name in ("psv_tag", "verdict", "verdict_reason", "missing")},
-            "caution": printable(valve["caution"]),
-            "subtitle": printable(" · ".join(filter(None, (valve["service"], valve["plant_unit"])))),
+            "is_disk": bool(valve["is_disk"]),
+            "cautions": [printable(caution) for caution in cautions],
+            "shortfall": valve["shortfall"] or "",
             "remark": printable(valve["selection_note"] or ""),
-            "sections": list(filter(None, parts)),
-            "sheet": [
-                {"title": view.title, "facts": self._facts(view.columns, valve, keep_blanks=True)}
-                for view in views("data_sheet").values()
+            "groups": list(filter(None, parts)),
+        }
+
+    def note(self, valve: Row, sections: Mapping[str, Sequence[Row]], groups: Mapping[str, Sequence[Row]]) -> Part:
+        """`valve` is its row of `sheets`; the rest are the rows that concern it, of its note and its data sheet."""
+        parts = (self._section(view, sections[name]) for name, view in views("note").items())
+        still_open = [row for row in sections["findings"] if not row["accepted"]]
+        named = ("psv_tag", "verdict", "verdict_reason", "missing", "outdated")
+        return {
+            **{name: printable(valve[name] or "") for name in named},
+            "subtitle": printable(" · ".join(filter(None, (valve["service"], valve["plant_unit"])))),
+            "critical": [
+                printable(f"{row['concern']}: {row['finding']}") for row in still_open if row["severity"] == "critical"
             ],
+            "major": ", ".join(dict.fromkeys(row["concern"] for row in still_open if row["severity"] == "major")),
+            "sections": list(filter(None, parts)),
+            "sheet": self._sheet(valve, groups),
         }

@@ -86,10 +86,16 @@
   )
 }
 
+#let form(items) = table(
+  columns: (1fr,) * 4, inset: (x: 4pt, y: 3.6pt), stroke: 0.4pt + rule, fill: (x, _) => if calc.even(x) { luma(247) },
+  ..items.map(fact => (small(fact.label), text(9.5pt, fact.value))).flatten(),
+)
+
 #let section(it) = {
   heading(level: 2, it.title)
   if it.about != "" { block(sticky: it.layout != none, small(it.about)) }
   if it.layout == "facts" { facts(it.facts) }
+  if it.layout == "form" { form(it.facts) }
   if it.layout in ("table", "sketches") { listing(it) }
   if it.layout == "sketches" { grid(columns: (1fr, 1fr), gutter: 8pt, ..it.sketches.map(sketch)) }
   if it.layout == "bars" {
@@ -102,29 +108,43 @@
   if it.at("limit", default: "") != "" { small(it.limit) }
 }
 
-#let signatures(..labels) = block(above: 34pt, breakable: false, grid(
+#let signatures(..labels) = block(above: 28pt, breakable: false, grid(
   columns: (2fr, 1fr, 2fr, 1fr), gutter: 10pt, ..labels.pos().map(name => block(width: 100%, inset: (top: 3pt), stroke: (top: 0.5pt + ink), small(name))),
 ))
 
-#let form(title, items) = {
-  heading(level: 2, title)
-  table(
-    columns: (1fr,) * 4, inset: (x: 4pt, y: 4.5pt), stroke: 0.4pt + rule, fill: (x, _) => if calc.even(x) { luma(247) },
-    ..items.map(fact => (small(fact.label), text(9.5pt, fact.value))).flatten(),
-  )
+#let data-sheet(tag, sheet) = {
+  show heading.where(level: 2): it => block(above: 9pt, below: 4pt, sticky: true, text(11pt, it.body))
+  heading(level: 1, tag)
+  if sheet.cautions.len() > 0 {
+    warning(amber, (strong("Provisional: not for purchase."), ..sheet.cautions).join(linebreak()))
+  }
+  if sheet.shortfall != "" { warning(slate, sheet.shortfall) }
+  sheet.groups.map(section).join()
+  if sheet.remark != "" { block(small("On the selection: " + sheet.remark)) }
+  let asked = ("Manufacturer", "Model") + if sheet.is_disk {
+    ("Net flow area", "Resistance factor KR", "Burst tolerance", "Manufacturing range", "Disk material", "Holder")
+  } else {
+    (
+      "Certified area", "Certified Kd", "Certified capacity", "Back pressure factor",
+      "Cold differential test pressure", "Blowdown", "Trim and spring", "Seat",
+    )
+  }
+  block(above: 9pt, breakable: false, {
+    heading(level: 2, "To be completed by the vendor")
+    form(asked.map(name => (label: name, value: "")))
+    signatures("Issued by", "Date", "For the vendor", "Date")
+  })
 }
 
-#let data-sheet(note) = {
-  heading(level: 1, note.psv_tag)
-  if note.caution != "" { warning(amber, strong("Provisional: not for purchase. ") + note.caution) }
-  for group in note.sheet { form(group.title, group.facts) }
-  if note.remark != "" { small("On the selection: " + note.remark) }
-  let asked = (
-    "Manufacturer", "Model", "Certified area", "Certified Kd", "Certified capacity", "Back pressure factor",
-    "Cold differential test pressure", "Blowdown", "Trim and spring", "Seat",
-  )
-  form("To be completed by the vendor", asked.map(name => (label: name, value: "")))
-  signatures("Issued by", "Date", "For the vendor", "Date")
+#let outcome(note) = {
+  if note.outdated != "" { warning(amber, strong(note.outdated)) }
+  for finding in note.critical { warning(red, text(12pt, red, strong("Critical finding")) + h(8pt) + finding) }
+  // Enough area is no good news while a critical finding is open.
+  warning(if note.critical.len() > 0 and note.verdict == "adequate" { quiet } else { tones.at(note.verdict) }, {
+    text(12pt, state(note.verdict)) + h(8pt) + note.verdict_reason
+    if note.missing != "" and note.verdict != "incomplete" { parbreak() + strong("It may need more. ") + note.missing }
+    if note.major != "" { parbreak() + text(amber, strong("Open major findings: ")) + note.major }
+  })
 }
 
 // Each note and each data sheet counts its own pages, since they are handed on apart.
@@ -132,9 +152,14 @@
   let pages() = counter(page).at(label(key)).first()
   page(
     paper: data.paper, margin: (x: 17mm, top: 21mm, bottom: 19mm),
-    header: small(grid(columns: (1fr, 1fr), kind + " · " + data.plant, align(right, note.psv_tag))),
+    header: small(grid(
+      columns: (1fr, auto, 1fr), gutter: 6pt,
+      kind + " · " + data.plant, if note.outdated != "" { text(amber, strong("Not the latest results")) }, align(right, note.psv_tag),
+    )),
     footer: context small(data.provenance + ". " + data.review + h(1fr) + [Page #counter(page).get().first() of #pages()]),
-    counter(page).update(1) + body + [#metadata(none)#label(key)],
+    counter(page).update(1) + if note.lacks_font {
+      warning(amber, "Some letters show as boxes: the machine that wrote this has no font for them. Install one, and export again.")
+    } + body + [#metadata(none)#label(key)],
   )
 }
 
@@ -142,12 +167,10 @@
   part("Calculation note", note, "note-" + str(at), {
     heading(level: 1, bookmarked: true, note.psv_tag)
     text(11pt, quiet, note.subtitle)
-    warning(tones.at(note.verdict), {
-      text(12pt, state(note.verdict)) + h(8pt) + note.verdict_reason
-      if note.missing != "" and note.verdict != "incomplete" { parbreak() + strong("It may need more. ") + note.missing }
-    })
+    outcome(note)
     note.sections.map(section).join()
     signatures("Checked by", "Date", "Approved by", "Date")
   })
-  part("Valve data sheet", note, "sheet-" + str(at), data-sheet(note))
+  let kind = if note.sheet.is_disk { "Rupture disk data sheet" } else { "Valve data sheet" }
+  part(kind, note, "sheet-" + str(at), data-sheet(note.psv_tag, note.sheet))
 }

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import re
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -20,22 +21,28 @@ from psvreg.schemas.units import UnitSystem
 _FOLDER = Path(__file__).parent
 _STYLES = ("base", "overview", "tables", "note", "print")
 _SCRIPTS = ("elements", "data", "figures", "table", "charts", "note", "app")
-_NEWS_DAYS, _NEWS_ROWS = 7, 4
+_NEWS_DAYS, _NEWS_ROWS, _CRITICAL_ROWS = 7, 4, 5
 # What went wrong in the last days, or in the last run, and is still so.
 _NEWS = f"""
-SELECT psv_tag, run_date, cause, "before", field = 'verdict' AS is_verdict, "after" AS state,
+SELECT psv_tag, run_date, cause, field = 'verdict' AS is_verdict, "after" AS state,
+    is_verdict AND "before" IS NOT DISTINCT FROM 'undersized' AS was_undersized,
     words(field[9:]) AS concern, psv_tag IN (SELECT psv_tag FROM valves) AS is_valve, count(*) OVER () AS total
 FROM (FROM past_changes QUALIFY run_id = max(run_id) OVER (PARTITION BY psv_tag, field))
+ANTI JOIN moved_rows USING (run_id, psv_tag)
 WHERE run_date > (SELECT max(run_date) FROM runs) - {_NEWS_DAYS}
     AND ((field = 'verdict' AND "after" IN ('undersized', 'incomplete'))
         OR (starts_with(field, 'finding ') AND "after" IN ('critical', 'major')
             AND coalesce(severity_rank("before"), 9) > severity_rank("after")
             AND (psv_tag, field[9:]) IN (SELECT (tag, "check") FROM findings WHERE NOT accepted)))
-ORDER BY list_position(['undersized', 'critical', 'incomplete', 'major'], "after"), run_id DESC, psv_tag, field
+ORDER BY list_position(['undersized', 'critical', 'incomplete', 'major'], if(was_undersized, 'undersized', "after")),
+    run_id DESC, psv_tag, field
 LIMIT {_NEWS_ROWS}"""
+_CRITICAL = f"""SELECT tag, is_valve, concern, message FROM concerns WHERE severity = 'critical' AND NOT accepted
+ORDER BY concern, tag, message LIMIT {_CRITICAL_ROWS}"""
 _FAILURE = re.compile(r"<!--failure-->.*?<!--/failure-->", re.DOTALL)
 
 
+@cache
 def _environment() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined, trim_blocks=True
@@ -74,6 +81,7 @@ def dashboard(connection: DuckDBPyConnection, system: UnitSystem | None = None) 
             review=REVIEW,
             verdicts=VERDICTS,
             serious=serious,
+            critical=fetch(connection, _CRITICAL),
             news=fetch(connection, _NEWS),
             news_days=_NEWS_DAYS,
             undersized=fetch(connection, f"{views('plant')['undersized'].sql} LIMIT 50"),

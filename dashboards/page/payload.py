@@ -18,8 +18,8 @@ from psvreg.schemas.units import US_UNITS, UnitSystem
 
 MOST_VALVES, MOST_ROWS, MOST_NOTES = 100_000, 30_000, 6_000
 """What one page holds: rows of the register, rows of any other table, and calculation notes. The worst come first."""
-_SYSTEMS_IN_A_BLOCK, _TREND_RUNS = 250, 90
-_NOTE_HEAD = ("verdict_reason", "missing", "installed_area_mm2")
+_SYSTEMS_IN_A_BLOCK, _TREND_RUNS, _CODED_ABOVE = 400, 90, 3000
+_NOTE_HEAD = ("verdict_reason", "missing")
 
 
 @dataclass(frozen=True)
@@ -28,22 +28,25 @@ class PageData:
     blocks: dict[str, str]
 
 
+def _coded(texts: pl.Series) -> pl.Expr:
+    """The distinct `values`, and each row's `codes`."""
+    categories = pl.Categories.random()
+    # The categories are forgotten as soon as no series holds them.
+    coded = texts.rechunk().cast(pl.Categorical(categories))
+    values, codes = pl.lit(categories.to_series()), pl.lit(coded.to_physical())
+    return pl.struct(values=values.implode(), codes=codes.implode()).alias(texts.name)
+
+
 def _columns(frame: pl.DataFrame) -> str:
-    """Text goes as its distinct `values` and each row's `codes`."""
-
-    def packed(name: str, dtype: pl.DataType) -> pl.Expr:
-        column = pl.col(name)
-        if dtype == pl.String:
-            values = column.drop_nulls().unique().sort().implode()
-            return pl.struct(values=values, codes=(column.rank("dense") - 1).implode()).alias(name)
-        return (column.round_sig_figs(9) if dtype == pl.Float64 else column).implode()
-
-    return frame.select(packed(*column) for column in frame.schema.items()).write_ndjson().strip()
+    """A long table's text is coded. In a short one that would cost more time than it saves."""
+    texts = [name for name, dtype in frame.schema.items() if dtype == pl.String and frame.height > _CODED_ABOVE]
+    frame = frame.with_columns(pl.col(pl.Float64).round_sig_figs(9))
+    return frame.select(pl.exclude(texts).implode(), *(_coded(frame[name]) for name in texts)).write_json()[1:-1]
 
 
 def _block(frames: Mapping[str, pl.DataFrame]) -> str:
     text = "{" + ",".join(f'"{name}":{_columns(frame)}' for name, frame in frames.items()) + "}"
-    return base64.b64encode(gzip.compress(text.encode(), compresslevel=4, mtime=0)).decode()
+    return base64.b64encode(gzip.compress(text.encode(), compresslevel=2, mtime=0)).decode()
 
 
 def _described(view: View) -> dict[str, Any]:

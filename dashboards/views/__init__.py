@@ -12,6 +12,7 @@ from typing import Literal
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from psvreg.schemas.lists.scenarios import CAUSES
 from psvreg.schemas.outputs import SEVERITIES, VERDICTS, sql_text
 
 _FOLDER = Path(__file__).parent
@@ -34,14 +35,14 @@ class View:
     name: str
     title: str
     columns: tuple[Field, ...]
-    sql: str = ""
+    sql: str
     details: tuple[Field, ...] = ()
     """Further columns, for downloads and the workbook."""
     about: str = ""
     empty: str = ""
     """What to say if there are no rows. A section of a note that says nothing is left out."""
     filters: tuple[str, ...] = ()
-    layout: Literal["table", "facts", "bars", "sketches", "working"] = "table"
+    layout: Literal["table", "facts", "form", "bars", "sketches", "working"] = "table"
 
     @property
     def names(self) -> list[str]:
@@ -62,6 +63,9 @@ def prepare(connection: DuckDBPyConnection) -> None:
     for name, ordered in (("verdict", VERDICTS), ("severity", SEVERITIES)):
         connection.execute(f"CREATE TEMP MACRO {name}_rank(it) AS list_position({list(ordered)}, it)")
     connection.execute(f"CREATE TEMP MACRO joined(entries) AS array_to_string(entries, {sql_text(SEPARATOR)})")
+    connection.execute(f"CREATE TEMP MACRO scenario_names() AS {list(CAUSES)}")
+    files = connection.execute("SELECT regexp_escape(file) FROM (SELECT DISTINCT file FROM input_uses)").fetchall()
+    connection.execute(f"CREATE TEMP MACRO any_file() AS {sql_text('|'.join(file for (file,) in files))}")
     connection.execute((_FOLDER / "common.sql").read_text(encoding="utf-8"))
 
 

@@ -1,40 +1,75 @@
 CREATE TEMP MACRO words(name) AS
     upper(name[1]) || replace(regexp_replace(name, '^fire_', 'fire, '), '_', ' ')[2:];
 
--- "E-1 (equipment.csv row 3)" without its tag.
-CREATE TEMP MACRO place(source) AS
-    coalesce(nullif(regexp_extract(source, '\(([^()]* row \d+)\)$', 1), ''), source);
+-- Only for sentences that psvreg starts with a scenario's name. The rest may be users' text.
+CREATE TEMP MACRO leading_words(sentence) AS
+    words(split_part(sentence, ' ', 1)) || regexp_replace(sentence, '^[^ ]*', '');
 
+CREATE TEMP MACRO words_in_parentheses(sentence) AS list_reduce(
+    list_prepend(sentence, scenario_names()),
+    lambda done, name: replace(done, ' (' || name || ')', ' (' || lower(words(name)) || ')')
+);
+
+CREATE TEMP MACRO percent(used) AS format('{:,.1f}%', if(used > 100, greatest(used, 100.1), used));
+
+-- "E-1 (equipment.csv row 3)" without its tag. Both a tag and a file's name may hold parentheses.
+CREATE TEMP MACRO place(source) AS
+    coalesce(nullif(regexp_extract(source, '\(((?:' || any_file() || ') row \d+)\)$', 1), ''), source);
+
+-- A spare that does worse than the duty devices is measured as it stands in for the largest of them.
 CREATE TEMP TABLE valves AS
-SELECT
-    row_number() OVER (ORDER BY verdict_rank(verdict), used_pct DESC, psv_tag) AS rank, *
-FROM (
+WITH lineups AS (
     SELECT
-        v.* EXCLUDE (verdict_reason),
-        g.case_id, g.item, g.relief_load_kg_h, g.relieves_with,
-        words(g.scenario) AS scenario,
-        words(g.phase) AS phase,
-        if(starts_with(verdict_reason, g.scenario || ' needs '),
-           words(g.scenario) || verdict_reason[length(g.scenario) + 1:], verdict_reason) AS verdict_reason,
-        greatest(capacity_used_pct, stand_in_used_pct) AS used_pct,
-        -- A spare that is too small is measured by itself.
-        if(stand_in_used_pct > greatest(capacity_used_pct, 100), device_area_mm2, installed_area_mm2) AS area_mm2,
-        concat_ws(' ', installed_orifice, nullif(replace(valve_type, '_', ' '), 'conventional'),
-                  if(is_spare, '(spare)', NULL)) AS device,
-        if(selected_count > 1, selected_count || ' × ', '') || designation
-            || replace(' ' || selected_type, ' conventional', '') || ', class ' || inlet_class AS selection
-    FROM valve_selections v LEFT JOIN governing_scenarios g USING (psv_tag)
-) ORDER BY rank;
+        *,
+        count(*) FILTER (NOT is_spare) OVER own_system AS duty_count,
+        coalesce(
+            stand_in_used_pct > coalesce(capacity_used_pct, 0) * 1.000001,
+            is_spare AND verdict = 'undersized' AND coalesce(capacity_used_pct, 0) <= 100
+        ) AS stands_in,
+        if(stands_in, stand_in_used_pct, capacity_used_pct) AS used_pct,
+        device_area_mm2 + coalesce(installed_area_mm2 - max(device_area_mm2) FILTER (NOT is_spare) OVER own_system, 0)
+            AS stand_in_area_mm2
+    FROM valve_selections WINDOW own_system AS (PARTITION BY system)
+)
+SELECT
+    row_number() OVER (ORDER BY verdict_rank(verdict), used_pct DESC, psv_tag) AS rank,
+    v.* EXCLUDE (verdict_reason, required_area_mm2),
+    g.case_id, g.item, g.relief_load_kg_h, g.relieves_with,
+    words(g.scenario) AS scenario,
+    CASE
+        WHEN starts_with(verdict_reason, g.scenario || ' needs ') THEN words(g.scenario) || ' needs ' || percent(used_pct)
+            || ' of the installed area' || if(stands_in, ' with this spare standing in', '')
+        WHEN verdict = 'undersized' AND stands_in AND used_pct > 100
+            THEN regexp_replace(verdict_reason, '[0-9.,]+%', percent(used_pct))
+        ELSE verdict_reason
+    END AS verdict_reason,
+    if(stands_in, stand_in_area_mm2, installed_area_mm2) AS area_mm2,
+    coalesce(if(stands_in, used_pct / 100 * stand_in_area_mm2, NULL), v.required_area_mm2) AS required_area_mm2,
+    nullif(concat_ws(' ',
+        coalesce(installed_orifice, if(device_area_mm2 > 0 AND valve_type <> 'rupture_disk', 'stated-area', NULL)),
+        if(valve_type <> 'conventional', replace(valve_type, '_', ' '),
+           if(installed_orifice IS NULL AND device_area_mm2 > 0, 'valve', NULL)),
+        if(is_spare, '(spare)', NULL)
+    ), '') AS device,
+    if(selected_count > 1, selected_count || ' × ', '') || designation
+        || replace(' ' || selected_type, ' conventional', '') || ', class ' || inlet_class AS selection
+FROM lineups v LEFT JOIN governing_scenarios g USING (psv_tag) ORDER BY rank;
 
 -- Those that only repeat a verdict matter here once they are waived.
-CREATE TEMP VIEW concerns AS
+CREATE TEMP TABLE concerns AS
 SELECT
-    *,
+    * REPLACE (CASE
+        WHEN "check" IN ('flashing', 'low_estimate', 'undersized') THEN leading_words(message)
+        WHEN "check" IN ('inlet_loss', 'outlet_velocity')
+            THEN replace(replace(message, ' in fire_', ' in fire, '), '_', ' ')
+        WHEN "check" = 'not_considered' THEN replace(message, '_', ' ')
+        ELSE message
+    END AS message),
     words("check") AS concern,
     tag IN (SELECT psv_tag FROM valves) AS is_valve
-FROM (SELECT * FROM findings WHERE waiver IS NOT NULL OR "check" NOT IN ('undersized', 'missing_data'));
+FROM findings WHERE waiver IS NOT NULL OR "check" NOT IN ('undersized', 'missing_data');
 
-CREATE TEMP VIEW tag_units AS
+CREATE TEMP TABLE tag_units AS
 SELECT tag, arg_min(plant_unit, preference) AS plant_unit FROM (
     SELECT psv_tag AS tag, plant_unit, 1 AS preference FROM valves
     UNION ALL
@@ -44,3 +79,15 @@ SELECT tag, arg_min(plant_unit, preference) AS plant_unit FROM (
 
 CREATE TEMP VIEW past_changes AS
 SELECT * FROM register.history.changes JOIN (SELECT run_id, run_date FROM runs) USING (run_id) WHERE is_added;
+
+-- A row without a tag is named by its number, so one that moves seems to go while another comes.
+CREATE TEMP VIEW moved_rows AS
+SELECT run_id, psv_tag FROM (
+    SELECT *, row_number() OVER (PARTITION BY run_id, "after" ORDER BY psv_tag) AS pair
+    FROM past_changes WHERE field = 'valve' AND starts_with(psv_tag, '(no tag, row ')
+) QUALIFY count(*) OVER (PARTITION BY run_id, pair) = 2;
+
+-- Has a row only when an earlier run is being read.
+CREATE TEMP VIEW outdated AS
+SELECT 'Not the latest results: run ' || run_id || ' of ' || run_date || ' has replaced them.' AS warning
+FROM register.main.runs WHERE run_id > (SELECT max(run_id) FROM runs) ORDER BY run_id DESC LIMIT 1;

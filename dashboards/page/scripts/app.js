@@ -1,6 +1,6 @@
 // Which view is on show. The address holds it and its filters, so that both can be bookmarked and sent on.
 
-const PRINTED_ROWS = 1000;
+const PRINTED_ROWS = 1000, TABLE_HEAD_HEIGHT = 86, ROW_HEIGHT = 32;
 const tables = new Map();
 const pageTitle = document.title;
 let charts, undersized, lastList = { address: "#/overview", scroll: 0 }, drawings = 0, wasNote = false;
@@ -31,7 +31,7 @@ async function draw() {
   const { name, tag, state } = route();
   const hasCharts = ["overview", "register"].includes(name);
   const table = name === "valve" ? null : await tableOf(hasCharts ? "register" : name);
-  const node = table?.node ?? (await note(tag, lastList.address));
+  const node = table?.node ?? (await note(knownTag(tag), lastList.address));
   if (drawing !== drawings) return;
   byId("status").hidden = name !== "overview";
   byId("charts").hidden = !hasCharts;
@@ -44,7 +44,7 @@ async function draw() {
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#/${name}` ? "page" : null;
   for (const button of document.querySelectorAll("[data-units]")) button.ariaPressed = button.dataset.units === unitSystem;
   document.querySelector("nav [aria-current]")?.scrollIntoView({ block: "nearest", inline: "center" });
-  document.title = table ? pageTitle : `${tag} · ${pageTitle}`;
+  document.title = table ? pageTitle : `${knownTag(tag)} · ${pageTitle}`;
   document.body.dataset.view = name;
 }
 
@@ -73,16 +73,26 @@ function broken(error) {
   throw error;
 }
 
+/** As many as the first screen has room for. On a phone each is a tall card. */
+function undersizedRows() {
+  const room = innerHeight - byId("undersized").getBoundingClientRect().top - TABLE_HEAD_HEIGHT;
+  return innerWidth <= 700 ? 6 : Math.min(Math.max(Math.floor(room / ROW_HEIGHT), 6), 15);
+}
+
 async function start() {
   warnIfStale();
   setInterval(warnIfStale, 6e5);
   history.scrollRestoration = "manual";
   for (const row of (await block("register")).rows) valves.set(row.psv_tag, row);
-  undersized = new Table(config.tables.undersized, (await block("undersized")).rows, { pageSize: 6, compact: true });
+  undersized = new Table(config.tables.undersized, (await block("undersized")).rows, { pageSize: undersizedRows(), compact: true });
   byId("undersized").replaceChildren(undersized.node);
   byId("skip").addEventListener("click", () => byId("main").focus());
   for (const button of document.querySelectorAll("[data-units]")) {
-    button.addEventListener("click", () => { unitSystem = button.dataset.units; draw().catch(broken); });
+    button.addEventListener("click", () => {
+      unitSystem = button.dataset.units;
+      remembered((storage) => storage.setItem("psvreg units", unitSystem));
+      draw().catch(broken);
+    });
   }
   addEventListener("hashchange", () => navigate().catch(broken));
   // Paper has no Next button.

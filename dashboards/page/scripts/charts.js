@@ -126,7 +126,7 @@ class VerdictBars extends FilterChart {
       type: "bar",
       data: { labels: [], datasets: VERDICTS.map((verdict) => ({ label: capitalized(verdict), data: [], barPercentage: 0.95, maxBarThickness: 20 })) },
       options: {
-        layout: { padding: isBands ? { top: 8 } : { right: 24 } },
+        layout: { padding: isBands ? { top: 16 } : { right: 24 } },
         indexAxis: isBands ? "x" : "y",
         interaction: { mode: "index", intersect: false, axis: isBands ? "x" : "y" },
         scales: isBands ? { x: names, y: counts } : { x: counts, y: names },

@@ -33,6 +33,14 @@ function block(name) {
 /** The register's rows by tag. */
 const valves = new Map();
 
+/** The register's spelling of a tag that was typed in another case, or with other spaces and hyphens. */
+function knownTag(typed) {
+  if (valves.has(typed)) return typed;
+  const loose = (tag) => tag.replace(/[\s\u2010-\u2015\u2212-]/g, "").toUpperCase();
+  const wanted = loose(typed), same = [...valves.keys()].filter((tag) => loose(tag) === wanted);
+  return same.length === 1 ? same[0] : typed;
+}
+
 function grouped(rows, keyOf) {
   const groups = new Map();
   for (const row of rows) {

@@ -1,6 +1,11 @@
 // A stored value as the reader sees it: in their units, and as its kind of cell.
 
-let unitSystem = config.units;
+/** The reader's choice outlasts a reload, unless their browser forbids storage. */
+function remembered(use) {
+  try { return use(localStorage); } catch { return null; }
+}
+
+let unitSystem = remembered((storage) => storage.getItem("psvreg units")) ?? config.units;
 const SHOWN_TAGS = 8;
 
 const usUnit = (unit) => (unitSystem === "us" && Object.hasOwn(config.usUnits, unit) ? config.usUnits[unit] : [unit, 1, 0]);
@@ -31,12 +36,19 @@ function valveLinks(tags) {
   return [links(tags.slice(0, SHOWN_TAGS)), rest.length > 0 && element("details", element("summary", "more"), links(rest))];
 }
 
+/** What is over capacity never reads as 100.0%. */
+function percentage(used) {
+  const shown = used > 100 ? Math.max(used, 100.1) : used;
+  return `${shown.toLocaleString("en-US", { minimumFractionDigits: 1, maximumFractionDigits: 1 })}%`;
+}
+
+/** A line may not end at the hyphen of a tag. */
+const unbroken = (text) => text.split(/((?<!\S)\S{1,12}-\S{1,12}(?!\S))/).map((piece, place) => (place % 2 ? element("span.unbroken", piece) : piece));
+
 /** The tick on its track is at 100%, and the track ends at 150%. */
 function usedMeter(percent) {
-  const shown = percent > 100 ? Math.max(percent, 100.1) : percent;
-  const text = shown.toLocaleString("en-US", { minimumFractionDigits: 1, maximumFractionDigits: 1 });
   const fill = element("i", { style: `width:${Math.min(percent, 150) / 1.5}%` });
-  return element(`span.used.${percent > 100 ? "over" : ""}`, element("span", `${text}%`), element("span.meter", fill));
+  return element(`span.used.${percent > 100 ? "over" : ""}`, element("span", percentage(percent)), element("span.meter", fill));
 }
 
 function cellContent(field, value) {
@@ -50,7 +62,7 @@ function cellContent(field, value) {
     case "used": return usedMeter(value);
     case "count": return counted(value);
     case "number": return figure(converted(value, field.unit));
-    default: return value;
+    default: return unbroken(value);
   }
 }
 

@@ -14,8 +14,8 @@ function plainTable(fields, rows, rowOf = (row) => tableRow(fields, row), lastHe
   ];
 }
 
-function bars(section, rows, valve) {
-  const installed = valve.installed_area_mm2;
+function bars(section, rows) {
+  const installed = rows[0].installed_area_mm2, { label } = section.details.find((field) => field.name === "installed_area_mm2");
   const longest = 1.08 * rows.reduce((most, row) => Math.max(most, row.required_area_mm2, row.combined_area_mm2), installed ?? 0);
   const share = (area) => `${(100 * area) / longest}%`;
   const rowOf = (row) => {
@@ -24,14 +24,14 @@ function bars(section, rows, valve) {
       element("i.together", { style: `width:${share(row.combined_area_mm2 ?? 0)}` }),
       element("i", { style: `width:${share(row.required_area_mm2)}` }),
       installed != null && element("b", { style: `left:${share(installed)}` }));
-    const used = installed && row.combined_area_mm2 && `${figure((100 * row.combined_area_mm2) / installed)}% of installed`;
+    const used = installed && row.combined_area_mm2 && `${percentage((100 * row.combined_area_mm2) / installed)} of installed`;
     const remark = element(`small.${row.status}`, [row.remark, used].filter(Boolean).join(" · "));
     const line = tableRow(section.columns, row);
     line.append(element("td.chart", bar, remark));
     line.classList.toggle("governing", row.is_governing);
     return line;
   };
-  const last = element("th.chart", { scope: "col" }, installed == null ? "Nothing is installed" : [element("b.tick"), `Installed: ${measure(installed, "mm²")}`]);
+  const last = element("th.chart", { scope: "col" }, installed == null ? "No installed area is known" : [element("b.tick"), `${label}: ${measure(installed, "mm²")}`]);
   return plainTable(section.columns, rows, rowOf, last);
 }
 
@@ -80,11 +80,25 @@ function working(_, rows) {
 
 const LAYOUTS = { bars, sketches, working, table: (section, rows) => plainTable(section.columns, rows), facts: (section, [row]) => facts(section.columns, row) };
 
-function noteSection(section, rows, valve) {
+function noteSection(section, rows) {
   const isBlank = section.layout === "facts" && section.columns.every((field) => rows[0]?.[field.name] == null);
   if ((isBlank || !rows.length) && !section.empty) return null;
   return element("section", { id: `note-${section.name}` }, element("h2", section.title),
-    rows.length ? [section.about && element("p.quiet", section.about), LAYOUTS[section.layout](section, rows, valve)] : element("p.quiet", section.empty));
+    rows.length ? [section.about && element("p.quiet", section.about), LAYOUTS[section.layout](section, rows)] : element("p.quiet", section.empty));
+}
+
+function outcome(valve, findings) {
+  const open = (severity) => findings.filter((finding) => finding.severity === severity && !finding.accepted);
+  const critical = open("critical").map((finding) => `${finding.concern}: ${finding.finding}`);
+  // Of a valve without a full note, the register knows only the names.
+  if (!findings.length && valve.severity === "critical") critical.push(entries(valve.findings)[0]);
+  const major = [...new Set(open("major").map((finding) => finding.concern))].join(", ");
+  return [
+    critical.map((text) => element("div.outcome.critical", element("p", element("span.mark", "Critical finding"), " ", text))),
+    element(`div.outcome.${valve.verdict}`, element("p", mark(valve.verdict), " ", valve.verdict_reason),
+      valve.missing && valve.verdict !== "incomplete" && element("p", element("b", "It may need more. "), valve.missing),
+      major && element("p", element("span.mark.major", "Open major findings:"), major)),
+  ];
 }
 
 async function note(tag, back) {
@@ -98,12 +112,11 @@ async function note(tag, back) {
   const body = listed.block == null
     ? element("section", facts([...register.columns.slice(4), ...register.details.slice(0, -1)], valve), element("p.limit",
       `This page holds the full notes of the ${counted(config.most.notes)} most urgent valves. For this one, use psvreg show or psvreg export --tag.`))
-    : config.sections.map((section) => noteSection(section, own(section.name), valve));
+    : config.sections.map((section) => noteSection(section, own(section.name)));
   return element("article.card.note", actions,
     element("header", element("p.kicker", `Calculation note · ${byId("plant").textContent}`), element("h1", tag),
       element("p.lead", [valve.service, valve.plant_unit].filter(Boolean).join(" · ")),
-      element(`div.outcome.${valve.verdict}`, element("p", mark(valve.verdict), " ", valve.verdict_reason),
-        valve.missing && valve.verdict !== "incomplete" && element("p", element("b", "It may need more. "), valve.missing))),
+      outcome(valve, own("findings"))),
     body,
     element("p.quiet.provenance", config.provenance),
     element("div.signatures", ["Checked by", "Date", "Approved by", "Date"].map((label) => element("span", label))));
