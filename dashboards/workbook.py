@@ -1,5 +1,6 @@
 """The results as an Excel workbook: a summary, and a sheet for each view. Text is always written as text."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -7,24 +8,29 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 from xlsxwriter import Workbook
 
-from psvreg.dashboards.stored import Row, plant_name, provenance
+from psvreg.dashboards.stored import Row, fetch, plant_name, provenance
 from psvreg.dashboards.views import SEPARATOR, TEXT_KINDS, Field, View, frame_of, views
 from psvreg.dashboards.wording import REVIEW
-from psvreg.schemas.outputs import VERDICTS
+from psvreg.schemas.outputs import SEVERITIES, VERDICTS
 from psvreg.schemas.units import UnitSystem, in_system
 
 SHEET_ROWS = 1_048_575
 """Under the header. A longer table goes on in another sheet."""
 _LONGEST_TEXT, _WIDEST, _WIDEST_PROSE = 32_767, 36, 80
+_PAGE_WIDTH, _SMALLEST_PRINT = 145, 70
+"""In characters at full size, and in percent. What does not fit at that size goes on to further pages."""
+_LINE_HEIGHT, _TALLEST_ROW = 15, 409
 _TONES: dict[tuple[str, ...], dict[str, Any]] = {
     ("undersized", "critical"): {"font_color": "#B3261E", "bg_color": "#FCEFEE", "bold": True},
     ("incomplete", "major"): {"font_color": "#8A5A00", "bg_color": "#FDF6E3", "bold": True},
-    ("unsized",): {"font_color": "#4A5F7D", "bg_color": "#F0F3F8"},
+    ("unsized", "minor", "advisory"): {"font_color": "#4A5F7D", "bg_color": "#F0F3F8"},
     ("adequate",): {"font_color": "#1E6B45"},
 }
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#17232F", "text_wrap": True, "valign": "vcenter"}
+_TEXT_CELL: dict[str, Any] = {"valign": "top", "align": "left", "indent": 1}
+_NUMBER_CELL = _TEXT_CELL | {"align": "right"}
 # Excel cannot round to significant digits, but can choose a format by size.
-_NUMBER_FORMATS = {"number": "[>=1000]#,##0;[>=10]0.0;0.0##", "used": "#,##0.0", "count": "#,##0"}
+_NUMBER_FORMATS = {"number": "[>=1000]#,##0;[>=10]0.0#;0.0##", "used": "#,##0.0", "count": "#,##0"}
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
@@ -46,30 +52,56 @@ def _shown(field: Field, system: UnitSystem) -> pl.Expr:
 
 def _width(field: Field, cells: pl.Series) -> float:
     if field.kind not in TEXT_KINDS:
-        return 13
+        return 15
     longest = cells.str.len_chars().sort(nulls_last=True, descending=True).first() or 0
     assert isinstance(longest, int)
-    return min(max(longest, len(field.label) + 2), _WIDEST_PROSE if field.kind == "prose" else _WIDEST) + 2
+    return min(max(longest, len(field.label) + 2), _WIDEST_PROSE if field.kind == "prose" else _WIDEST) * 1.1 + 4
 
 
-def _sheet(book: Workbook, name: str, view: View, rows: pl.DataFrame, system: UnitSystem) -> None:
-    sheet, fields = book.add_worksheet(name), (*view.columns, *view.details)
-    header = book.add_format(_HEADER)
-    top = {"valign": "top"}
-    styles = [
-        book.add_format(top | {"text_wrap": True, "bold": field.kind == "valve", "num_format": "@"})
+def _heights(fields: Sequence[Field], widths: Sequence[float], rows: pl.DataFrame) -> pl.Series:
+    """Only Excel fits a row to its wrapped text by itself. Words wrap early, so a line holds less than its width."""
+    lines = [
+        (rows[field.name].str.len_chars() / ((width - 4) / 1.1) - 1e-9).ceil()
+        for field, width in zip(fields, widths, strict=True)
         if field.kind in TEXT_KINDS
-        else book.add_format(top | {"num_format": _NUMBER_FORMATS[field.kind]})
+    ]
+    return (pl.DataFrame(lines).max_horizontal().fill_null(1) * _LINE_HEIGHT).clip(_LINE_HEIGHT, _TALLEST_ROW)
+
+
+def _set_up_printing(sheet: Any, width: float, system: UnitSystem, outdated: str) -> None:
+    sheet.set_landscape()
+    sheet.set_paper(1 if system == "us" else 9)
+    sheet.set_margins(left=0.4, right=0.4)
+    sheet.set_header(f"&L&B{outdated}" if outdated else "")
+    sheet.set_footer("&L&A&RPage &P of &N")
+    if width * _SMALLEST_PRINT <= _PAGE_WIDTH * 100:
+        sheet.fit_to_pages(1, 0)
+    else:
+        sheet.set_print_scale(_SMALLEST_PRINT)
+        sheet.repeat_columns(0)
+        sheet.print_across()
+
+
+def _sheet(book: Workbook, name: str, view: View, rows: pl.DataFrame, system: UnitSystem, outdated: str) -> None:
+    sheet, fields = book.add_worksheet(name), (*view.columns, *view.details)
+    styles = [
+        book.add_format(_TEXT_CELL | {"text_wrap": True, "bold": field.kind == "valve", "num_format": "@"})
+        if field.kind in TEXT_KINDS
+        else book.add_format(_NUMBER_CELL | {"num_format": _NUMBER_FORMATS[field.kind]})
         for field in fields
     ]
-    tones = {state: book.add_format(top | tone) for states, tone in _TONES.items() for state in states}
-    over = book.add_format(top | _TONES["undersized", "critical"] | {"num_format": _NUMBER_FORMATS["used"]})
-    sheet.set_row(0, 46 if any(len(field.label) > 24 for field in fields) else 32)
+    tones = {state: book.add_format(_TEXT_CELL | tone) for states, tone in _TONES.items() for state in states}
+    over = book.add_format(_NUMBER_CELL | _TONES["undersized", "critical"] | {"num_format": _NUMBER_FORMATS["used"]})
+    widths = [_width(field, rows[field.name]) for field in fields]
+    sheet.set_row(0, 48 if any(len(field.label) > 18 for field in fields) else 32)
     for at, field in enumerate(fields):
         unit = in_system(0.0, field.unit, system)[1]
-        sheet.set_column(at, at, _width(field, rows[field.name]))
+        header = book.add_format((_TEXT_CELL if field.kind in TEXT_KINDS else _NUMBER_CELL) | _HEADER)
+        sheet.set_column(at, at, widths[at])
         sheet.write_string(0, at, f"{field.label} [{unit}]" if unit else field.label, header)
-    for number, row in enumerate(rows.iter_rows(), 1):
+    for number, (row, height) in enumerate(zip(rows.iter_rows(), _heights(fields, widths, rows), strict=True), 1):
+        if height > _LINE_HEIGHT:
+            sheet.set_row(number, height)
         for at, (field, value) in enumerate(zip(fields, row, strict=True)):
             if isinstance(value, str):
                 is_state = field.kind in ("verdict", "severity")
@@ -82,33 +114,42 @@ def _sheet(book: Workbook, name: str, view: View, rows: pl.DataFrame, system: Un
         sheet.autofilter(0, 0, rows.height, len(fields) - 1)
     sheet.freeze_panes(1, int(fields[0].kind == "valve"))
     sheet.ignore_errors({"number_stored_as_text": "A1:Z1048576"})
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(0)
-    sheet.set_footer("&L&A&RPage &P of &N")
+    _set_up_printing(sheet, sum(widths), system, outdated)
 
 
-def _summary(book: Workbook, run: Row, scope: str, tables: dict[str, pl.DataFrame]) -> None:
+def _summary(
+    book: Workbook, run: Row, scope: str, tables: dict[str, pl.DataFrame], system: UnitSystem, outdated: str
+) -> None:
     sheet, header = book.add_worksheet("Summary"), book.add_format(_HEADER)
     count = book.add_format({"num_format": _NUMBER_FORMATS["count"], "align": "center", "valign": "top"})
     wrapped = book.add_format({"text_wrap": True, "valign": "top"})
     link = book.add_format({"font_color": "#1559A0", "underline": 1, "valign": "top"})
     sheet.hide_gridlines(2)
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
-    for at, width in enumerate((18, 10, 100)):
+    widths = (18, 10, 100)
+    _set_up_printing(sheet, sum(widths), system, outdated)
+    for at, width in enumerate(widths):
         sheet.set_column(at, at, width)
     _write_text(
         sheet, 0, 0, f"{plant_name(run)}: relief valve register", book.add_format({"bold": True, "font_size": 16})
     )
     for row, text in enumerate((provenance(run), scope, REVIEW), 1):
         _write_text(sheet, row, 0, text)
+    tones = {state: book.add_format(tone) for states, tone in _TONES.items() for state in states}
+    if outdated:
+        sheet.merge_range(4, 0, 4, 2, outdated, tones["major"])
     sheet.write_row(5, 0, ("Verdict", "Valves"), header)
     for row, verdict in enumerate(VERDICTS, 6):
-        sheet.write_string(row, 0, verdict, book.add_format(next(t for names, t in _TONES.items() if verdict in names)))
+        sheet.write_string(row, 0, verdict, tones[verdict])
         sheet.write_number(row, 1, tables["register"].filter(verdict=verdict).height, count)
-    sheet.write_row(11, 0, ("Sheet", "Rows", "Holds"), header)
-    for row, (name, view) in enumerate(views("plant").items(), 12):
+    sheet.write_row(11, 0, ("Open findings", "Count"), header)
+    still_open = tables["findings"].filter(pl.col("standing") != "Accepted")
+    for row, severity in enumerate(SEVERITIES, 12):
+        sheet.write_string(row, 0, severity, tones[severity])
+        sheet.write_number(row, 1, still_open.filter(severity=severity).height, count)
+    sheet.write_row(17, 0, ("Sheet", "Rows", "Holds"), header)
+    for row, (name, view) in enumerate(views("plant").items(), 18):
+        sheet.set_row(row, _LINE_HEIGHT * (1 + len(view.about) // widths[2]))
         sheet.write_url(row, 0, f"internal:'{view.title}'!A1", link, view.title)
         sheet.write_number(row, 1, tables[name].height, count)
         sheet.write_string(row, 2, view.about, wrapped)
@@ -119,9 +160,10 @@ def write_workbook(connection: DuckDBPyConnection, run: Row, scope: str, system:
         name: frame_of(connection, view.sql).select(_shown(field, system) for field in (*view.columns, *view.details))
         for name, view in views("plant").items()
     }
+    outdated = "".join(row["warning"] for row in fetch(connection, "FROM outdated"))
     with Workbook(path, {"constant_memory": True, "use_zip64": tables["scenarios"].height > SHEET_ROWS}) as book:
-        _summary(book, run, scope, tables)
+        _summary(book, run, scope, tables, system, outdated)
         for name, view in views("plant").items():
             for part, start in enumerate(range(0, max(tables[name].height, 1), SHEET_ROWS), 1):
                 title = view.title if part == 1 else f"{view.title} {part}"
-                _sheet(book, title, view, tables[name].slice(start, SHEET_ROWS), system)
+                _sheet(book, title, view, tables[name].slice(start, SHEET_ROWS), system, outdated)
