@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from psvreg.flows.pipeline import run_steps
-from support import HOSTILE, OIL, Plants, edit, sample_lists, write_register
+from support import AIR, HOSTILE, OIL, Plants, edit, sample_lists, write_register
 
 
 @pytest.fixture(scope="session")
@@ -19,6 +19,40 @@ def two_nights(tmp_path_factory):
         {"tag": "PSV-1013", "check": "inlet_loss", "reason": "force balance holds", "approved_by": "site"}
     ]
     run_steps(write_register(folder / "methanol", **lists), folder / "out", started_at=now)
+    return folder / "out"
+
+
+@pytest.fixture(scope="session")
+def awkward(tmp_path_factory):
+    """Systems that are easy to misreport, on two nights. Since the first, BIG has a bad cell and rows have moved."""
+    folder, plants = tmp_path_factory.mktemp("awkward"), Plants()
+    psv, ample = {"set_pressure": "10 barg", "orifice": "J"}, {"set_pressure": "10 barg", "orifice": "P"}
+    duty, air = {"spare": "no"}, {"load": "5 t/h", "temperature": "300 K"}
+    plants.add("SETHI", ample | {"set_pressure": "20 barg"}, equipment={"design_pressure": "10 barg"}, scenario=air)
+    plants.add("BIG", psv, scenario=air | {"load": "90 t/h"})
+    plants.add("SPARE", [ample | duty, psv | {"orifice": "H", "spare": "yes", "rupture_disk": "yes"}], scenario=air)
+    pilot = {"set_pressure": "10.5 barg", "valve_type": "pilot", "modulating": "yes"}
+    plants.add("STAGGER", [psv | duty, psv | duty | pilot], scenario=air)
+    disk = {"set_pressure": "10 barg", "valve_type": "rupture_disk", "orifice_area": "2000 mm2"}
+    plants.add("DISK", disk, equipment={"operating_pressure": "6 barg"}, scenario=air)
+    plants.add("CERT", {"set_pressure": "10 barg", "orifice_area": "900 mm2", "kd": 0.8}, scenario=air)
+    plants.lists["fluids"].append(OIL | {"vapor_pressure": "0.1 bara"})
+    oil = {"scenario": "blocked_outlet", "load": "50 t/h", "fluid": "oil", "group": "g"}
+    hot = {"scenario": "abnormal_heat_input", "load": "100 kg/h", "temperature": "420 degC"}
+    plants.add("GROUP", ample, AIR, scenario=[air | {"load": "6 t/h", "group": "g"}, oil, hot])
+    mixed = {"phase": "two_phase", "quality": 0.1, "density": "90 kg/m3", "density_at_90pct": "75 kg/m3"}
+    plants.add("FOAM", ample, mixed, scenario=air)
+    drum = {"kind": "vertical_vessel", "diameter": "2 m", "length": "6 m", "liquid_level": "3 m"}
+    plants.add(
+        "FIRE", ample, OIL, drum, scenario={"scenario": "fire_wetted", "use_derived": "yes", "temperature": "250 degC"}
+    )
+    plants.add("NAMELESS", psv | {"tag": ""}, scenario=air)
+    lists = plants.lists
+    for night in range(2):
+        register = write_register(folder / f"plant {night}", **lists)
+        (register / "scenarios.csv").rename(register / "scenarios (rev 2).csv")
+        run_steps(register, folder / "out")
+        edit(lists, "psvs", "BIG", set_pressure="abc")["psvs"].insert(0, lists["psvs"].pop())
     return folder / "out"
 
 

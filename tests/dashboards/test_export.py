@@ -10,6 +10,7 @@ from pypdf import PdfReader
 from pytest import approx
 
 from psvreg.dashboards import workbook
+from psvreg.dashboards.notes.fonts import lacks_font
 from psvreg.flows.cli import commands
 from psvreg.flows.exporting import Export, export
 from psvreg.schemas import outputs
@@ -49,8 +50,87 @@ def test_a_valve_s_pdf_has_its_note_and_data_sheet(two_nights, tmp_path):
 def test_a_data_sheet_in_us_units_shares_the_load_among_the_valves(two_nights, tmp_path):
     (path,) = export(Export(two_nights, "pdf", tmp_path / "sheet.pdf", ["PSV-3047"], units="us"))
     # 276,100 kg/h over three P orifices.
-    assert lacking(pages(path)[-1], "Number on duty 3", "Relief load, each 202,899 lb/h", "6.38 in²") == []
-    assert "Provisional" not in pages(path)[-1]
+    count = ("Quantity for this tag 1", "on duty in the system 3", "the register lists 2", "PSV-3048, PSV-3057 (spare)")
+    assert lacking("".join(pages(path)), *count, "Relief load, each 202,899 lb/h", "6.38 in²") == []
+
+
+@pytest.fixture(scope="module")
+def awkward_pdfs(awkward, tmp_path_factory):
+    """By tag: the note's text, and the data sheet's."""
+    tags = ["SETHI", "STAGGER+", "DISK", "CERT", "GROUP", "FOAM", "FIRE", "BIG"]
+    paths = export(Export(awkward, "pdf", tmp_path_factory.mktemp("pdfs"), tags, split=True))
+    return {tag: "".join(pages(path)).split("datasheet", 1) for tag, path in zip(tags, paths, strict=True)}
+
+
+def test_an_open_finding_on_the_sizing_makes_a_data_sheet_provisional(two_nights, awkward_pdfs, tmp_path):
+    (path,) = export(Export(two_nights, "pdf", tmp_path, ["PSV-2354"]))
+    sheet = "".join(pages(path)).split("datasheet", 1)[1]
+    assert lacking(sheet, "not for purchase", "Major Flashing", "sized as a liquid that does not flash") == []
+    assert lacking(awkward_pdfs["SETHI"][1], "not for purchase", "Critical Set pressure") == []
+    assert "Provisional" not in awkward_pdfs["CERT"][1]
+
+
+def test_unlike_fluids_that_relieve_together_are_never_summed_for_the_vendor(awkward_pdfs):
+    note, sheet = awkward_pdfs["GROUP"]
+    cases = ("6,000 26.85", "50,000", "100 420", "together with 1", "together with 2", "oil Liquid 800")
+    assert lacking(sheet, "Several together", *cases) == []
+    assert "56,000" not in sheet
+    assert lacking(note, "Rated capacity", "GROUP-V (blocked outlet)") == ["Rated capacity"]
+
+
+@pytest.mark.parametrize(
+    ("tag", "expected"),
+    [
+        # Two valves may accumulate 16% over 10 barg, and this one is set at 10.5.
+        ("STAGGER+", ["Overpressure of this valve 1.1 bar", "Modulating Yes", "listed as a pilot", "not for purchase"]),
+        ("DISK", ["Rupture disk required", "Burst pressure 10 barg", "this tag 1", "operating pressure 6 barg"]),
+        # Omega is 9 × (90/75 − 1).
+        ("FOAM", ["Quality Omega", "Two-phase 90 0.1 1.8"]),
+        ("CERT", ["Installed now stated-area valve"]),
+        ("BIG", ["No case is calculated", "No standard valve is selected"]),
+    ],
+)
+def test_a_data_sheet_describes_its_own_device(awkward_pdfs, tag, expected):
+    assert lacking(awkward_pdfs[tag][1], *expected) == []
+
+
+def test_a_note_opens_with_its_critical_finding(awkward_pdfs):
+    note = awkward_pdfs["SETHI"][0]
+    assert note.index(squeezed("Critical finding Set pressure: set at 20 barg")) < note.index("Adequate")
+
+
+def test_a_note_names_the_row_of_a_temperature_and_claims_no_more_than_it_knows(awkward_pdfs):
+    assert lacking(awkward_pdfs["FIRE"][0], "250 °C stated in scenarios (rev 2).csv row 12") == []
+    assert lacking(awkward_pdfs["FIRE"][0], "2 m stated in equipment.csv row 10") == []
+    assert lacking(awkward_pdfs["BIG"][0], "No installed area is known") == []
+
+
+def test_an_earlier_run_says_that_it_is_not_the_latest(awkward, awkward_pdfs, tmp_path):
+    (path,) = export(Export(awkward, "pdf", tmp_path, ["CERT"], as_of="1"))
+    assert [lacking(page, "Not the latest results") for page in pages(path)] == [[]] * len(pages(path))
+    assert lacking(pages(path)[-1], "not for purchase", "run 2 of") == []
+    book = openpyxl.load_workbook(*export(Export(awkward, "xlsx", tmp_path, as_of="1")))
+    assert book["Summary"]["A5"].value.startswith("Not the latest results: run 2")
+    assert "Not the latest" in book["Register"].oddHeader.left.text
+    assert "Notthelatest" not in "".join(awkward_pdfs["CERT"])
+
+
+def test_a_letter_that_no_font_has_is_noticed():
+    assert (lacks_font("Ø-101 Δp √Ж"), lacks_font("PSV-\U000e0fff\U0003fff0")) == (False, True)
+
+
+def test_the_workbook_counts_critical_findings_and_prints_legibly(awkward, tmp_path):
+    book = openpyxl.load_workbook(*export(Export(awkward, "xlsx", tmp_path, units="us")))
+    findings = rows_of(book["Findings"])
+    assert ("critical", sum(row["Severity"] == "critical" for row in findings)) in [
+        r[:2] for r in book["Summary"].values
+    ]
+    assert (findings[0]["Severity"], book["Findings"].row_dimensions[2].height) == ("critical", 30)
+    assert book["Register"].page_setup.scale == 70
+    changes = rows_of(book["Changes"])
+    assert {row["Tag"] for row in changes} == {"BIG"}
+    assert [row["Area before [in²]"] for row in changes if row["What"] == "Installed area"] == approx([1.287], rel=1e-5)
+    assert "User defined of BIG-V" in [row["Before"] for row in changes]
 
 
 def test_the_plant_s_and_a_unit_s_pdf_have_a_bookmark_for_each_valve(two_nights, tmp_path):

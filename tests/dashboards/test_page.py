@@ -8,6 +8,7 @@ from urllib.parse import quote
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+from pypdf import PdfReader
 
 from psvreg.dashboards.notes.equations import with_numbers
 from psvreg.dashboards.page import dashboard, payload
@@ -79,6 +80,51 @@ def test_the_first_screen_says_what_is_wrong_and_what_would_fix_it(visit, two_ni
     expect(rows.last.locator("td")).to_have_text(cells)
     expect(rows.last).to_be_in_viewport(ratio=1)
     expect(page.locator("#stale")).to_be_hidden()
+
+
+def test_danger_beyond_capacity_is_on_the_first_screen_and_heads_the_note(visit, awkward):
+    page = visit(awkward)
+    expect(page.locator("#critical")).to_contain_text("Set pressure SETHI set at 20 barg")
+    expect(page.locator("#critical")).to_be_in_viewport(ratio=1)
+    expect(page.locator("#news li")).to_contain_text(["Incomplete, was undersized BIG"])
+    expect(page.locator("#news")).not_to_contain_text("no tag")
+    page.get_by_label("Worst finding").select_option("critical")
+    expect(tags(page)).to_have_text(["SETHI"])
+    outcomes = visit(awkward, "valve/sethi").locator(".outcome")
+    expect(outcomes).to_contain_text(["Critical finding Set pressure", "Adequate"])
+
+
+def test_a_spare_s_areas_and_capacity_used_agree(visit, awkward):
+    page = visit(awkward, "register?search=SPARE%2B")
+    (row,) = downloaded(page)
+    # API 520 for 5 t/h of air at 300 K and 12.01 bara gives 507.8 mm², and a disk takes a tenth. An H is 0.785 in².
+    required, installed = 507.8 / 0.9, 0.785 * 25.4**2
+    shown = [float(row[name]) for name in ("Required [mm²]", "Installed [mm²]", "Capacity used [%]")]
+    assert shown == pytest.approx([required, installed, 100 * required / installed], rel=2e-3)
+    page.get_by_role("link", name="SPARE+").last.click()
+    for part in (".outcome", "#note-result", "#note-standing_in"):
+        expect(page.locator(part)).to_contain_text(f"{shown[2]:.1f}%")
+    expect(page.locator("#note-standing_in .bar.over")).to_have_count(1)
+
+
+def test_the_choice_of_units_outlasts_a_reload(visit, two_nights):
+    page = visit(two_nights)
+    page.get_by_role("button", name="US", exact=True).click()
+    page.reload()
+    expect(page.locator("#undersized thead")).to_contain_text("in²")
+
+
+def test_every_printed_page_has_the_headings(visit, two_nights):
+    printed = PdfReader(io.BytesIO(visit(two_nights, "coverage").pdf(format="A5"))).pages
+    assert "Kind" in printed[1].extract_text()
+
+
+def test_long_tables_survive_their_coding(visit, two_nights, tmp_path, monkeypatch):
+    monkeypatch.setattr(payload, "_CODED_ABOVE", 0)
+    with open_results(two_nights) as connection:
+        (tmp_path / "dashboard.html").write_text(dashboard(connection), encoding="utf-8")
+    coded, plain = (visit(out, "valve/PSV-2485").inner_text(".note") for out in (tmp_path, two_nights))
+    assert coded == plain
 
 
 def test_old_results_say_that_they_are_stale(visit, two_nights):
@@ -198,7 +244,7 @@ def test_the_page_and_the_pdf_put_in_the_same_numbers(visit, two_nights, tag):
 
 
 def test_a_note_has_its_sketch_lines_and_what_was_ruled_out(visit, two_nights):
-    expect(visit(two_nights, "valve/PSV-2019").get_by_role("img", name="Sketch of V-2019")).to_contain_text("level h")
+    expect(visit(two_nights, "valve/PSV-2019").get_by_role("img", name="Sketch of V-2019")).to_contain_text("liquid")
     page = visit(two_nights, "valve/PSV-1013")
     expect(page.locator("#note-lines tbody tr")).to_contain_text(["Control valve failure (rated)"])
     expect(page.locator("#note-findings")).to_contain_text("Accepted: force balance holds")
@@ -278,3 +324,6 @@ def test_a_failed_run_marks_the_page_and_the_next_good_one_clears_it(visit, tmp_
     page = visit(out)
     expect(page.locator("#failure")).to_have_count(0)
     expect(page.locator("h1")).to_have_text("Every valve has the area that it needs")
+    plants.lists["equipment"].append({"tag": "V-9", "kind": "sphere"})
+    run_steps(write_register(register, **plants.lists), out)
+    expect(visit(out).locator("h1")).to_have_text("1 critical finding is open")
