@@ -3,6 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from importlib.metadata import version
 from typing import Any
@@ -32,6 +33,8 @@ def _failure(future: PrefectDaskFuture[None]) -> str | None:
         future.result()
     except KilledWorker:
         return "Every worker that took this site died. Does it need more memory than they have?"
+    except CancelledError:
+        return "The Dask scheduler was lost, or cancelled this site."
     except Exception as error:
         return reason_of(error)
     return None
