@@ -12,8 +12,10 @@ from psvreg.flows.property_cache import load_library
 from psvreg.flows.run_record import snapshot_of
 from psvreg.schemas.errors import PsvregError
 from psvreg.schemas.register import Register
-from psvreg.transforms import calculate
+from psvreg.transforms.calculation import calculate_plant
 from psvreg.transforms.changes import find_changes
+from psvreg.transforms.differing import without_common_systems
+from psvreg.transforms.plant import assemble_plant
 from psvreg.transforms.throughput import Throughput
 from psvreg.transforms.what_if import with_change
 
@@ -28,7 +30,15 @@ def what_if(register: Register, changes: Sequence[str], throughput: Throughput |
     for change in changes:
         changed = with_change(changed, change)
     library, now = load_library(out), datetime.now().astimezone()
-    before, after = calculate(register, library), calculate(changed, library, throughput=throughput)
+    plants = assemble_plant(register, library), assemble_plant(changed, library)
+    if not throughput:
+        plants = without_common_systems(*plants)
+    # Causes are found by comparing cells, and only an edited list has any that differ.
+    edited = [name for name, source in changed.sources.items() if source is not register.sources[name]] or ["psvs"]
+    before, after = (
+        calculate_plant(replace(lists, sources={name: lists.sources[name] for name in edited}), plant, throughput=rate)
+        for lists, plant, rate in zip((register, changed), plants, (None, throughput), strict=True)
+    )
     spoilt = after.rejected_rows.join(
         before.rejected_rows, on=["list", "row", "column", "value"], how="anti", nulls_equal=True
     )

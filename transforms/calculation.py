@@ -11,7 +11,7 @@ from psvreg.transforms.library import Library
 from psvreg.transforms.lines.built_up import size_with_lines
 from psvreg.transforms.lines.line_checks import check_lines, starved_devices
 from psvreg.transforms.loads import LOAD_STEPS, with_load
-from psvreg.transforms.plant import assemble_plant
+from psvreg.transforms.plant import Plant, assemble_plant
 from psvreg.transforms.relief_state import PRESSURE_STEPS, STATE_STEPS, with_relief_state
 from psvreg.transforms.results import Results
 from psvreg.transforms.selection import select_valves
@@ -30,7 +30,12 @@ def calculate(
     A `library` that is passed in keeps the fluid states that it solves, for the next call. `today` is the day
     against which tests fall due and waivers expire. A `throughput` scales the loads that grow with it.
     """
-    plant = assemble_plant(register, library or Library())
+    return calculate_plant(register, assemble_plant(register, library or Library()), today, throughput)
+
+
+def calculate_plant(
+    register: Register, plant: Plant, today: date | None = None, throughput: Throughput | None = None
+) -> Results:
     cases, working = gather_cases(plant)
     if throughput:
         cases = at_throughput(cases, plant, throughput)

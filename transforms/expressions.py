@@ -68,6 +68,10 @@ def interpolate(x: pl.Expr, knots: Sequence[float] | pl.Series, values: Sequence
     return table.gather(index) * (1 - along) + table.gather(index + 1) * along
 
 
+def is_blank(column: pl.Series) -> bool:
+    return column.null_count() == len(column)
+
+
 def _rows_by_number(keys: pl.Series, numbers: pl.Series) -> pl.Series | None:
     """For each key, the row of `numbers` that has it, if those are distinct and small enough to index by."""
     if not (keys.dtype.is_integer() and numbers.dtype.is_integer()) or keys.has_nulls() or numbers.has_nulls():
@@ -93,10 +97,10 @@ def attach(frame: pl.DataFrame, other: pl.DataFrame, on: str | Sequence[str]) ->
             return frame.join(other, on=on, how="left", maintain_order="left")
         rows = keys["at"]
     added = other.drop(on)
+    blank = {column.name: column.dtype for column in added if is_blank(column)}
+    frame = frame.hstack(added.drop(blank).select(pl.all().gather(rows))) if len(blank) < added.width else frame
     # A blank column stays a constant, which takes no memory.
-    return frame.with_columns(
-        column.gather(rows) if column.count() else pl.lit(None, column.dtype).alias(column.name) for column in added
-    )
+    return frame.with_columns(pl.lit(None, dtype).alias(name) for name, dtype in blank.items()) if blank else frame
 
 
 def first_by(frame: pl.DataFrame, key: str | Sequence[str], *order: pl.Expr | str) -> pl.DataFrame:

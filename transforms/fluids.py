@@ -6,7 +6,7 @@ import polars as pl
 
 from psvreg.schemas.lists import FLUIDS
 from psvreg.schemas.units import WATER_DENSITY
-from psvreg.transforms.expressions import col, first_by, text_if
+from psvreg.transforms.expressions import col, first_by, is_blank, text_if
 from psvreg.transforms.library.substances import WATER, UnknownComposition, parse_composition
 
 PURE_WATER = f"{WATER}=1"
@@ -51,10 +51,7 @@ def stated_properties(fluids: pl.DataFrame) -> pl.DataFrame:
         mixture=pl.coalesce("mixture", text_if(col("phase") == "steam", PURE_WATER)),
     )
     return fluids.select(
-        *(
-            pl.when(sound).then(name) if fluids[name].count() else pl.lit(None, fluids[name].dtype).alias(name)
-            for name in stated
-        ),
+        *(col(name) if is_blank(fluids[name]) else pl.when(sound).then(name) for name in stated),
         fluid_key="name_key",
         fluid_name="name",
         fluid_phase=pl.when(sound).then("phase"),

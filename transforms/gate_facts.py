@@ -11,7 +11,7 @@ import polars as pl
 
 from psvreg.schemas.lists import LISTS
 from psvreg.schemas.register import Register
-from psvreg.transforms.expressions import attach, col
+from psvreg.transforms.expressions import attach, col, picked
 from psvreg.transforms.links import named_devices
 from psvreg.transforms.results import Results
 
@@ -41,10 +41,14 @@ def _columns(now: Mapping[str, Any], before: Mapping[str, Any], fewest: int) -> 
 
 
 def _valves(register: Register, results: Results) -> pl.DataFrame:
-    listed = named_devices(register.psvs).unique("tag_key", keep="first", maintain_order=True).select(psv_tag="tag")
-    selections = results.valve_selections
+    listed = picked(named_devices(register.psvs), col("tag_key").is_first_distinct(), psv_tag="tag")
+    selections = results.valve_selections.select(
+        "psv_tag", "verdict", "installed_area_mm2", "selected_area_mm2", "selection_basis_mm2"
+    )
     cases = results.scenario_results.group_by("psv_tag").agg(
-        largest_area=pl.max_horizontal("required_area_mm2", "combined_area_mm2").filter(status="calculated").max(),
+        largest_area=pl.when(status="calculated")
+        .then(pl.max_horizontal("required_area_mm2", "combined_area_mm2"))
+        .max(),
         gaps=(col("status") == "missing_data").sum(),
     )
     governing = results.governing_scenarios.group_by("psv_tag").agg(governing_area=col("required_area_mm2").min())
@@ -89,8 +93,11 @@ def gate_facts(register: Register, results: Results, sizes_before: Mapping[str, 
     sizes, fewest = list_sizes(register, results), register.settings.gate.fewest_rows
     return {
         "valves": _valves(register, results),
-        "cases": results.scenario_results.filter(status="calculated").select(
-            label=col("psv_tag") + " " + col("scenario"), area=col("required_area_mm2").fill_nan(None).fill_null(_NONE)
+        "cases": picked(
+            results.scenario_results,
+            col("status") == "calculated",
+            label=col("psv_tag") + " " + col("scenario"),
+            area=col("required_area_mm2").fill_nan(None).fill_null(_NONE),
         ),
         "lists": _lists(sizes, sizes_before, fewest),
         "columns": _columns(sizes, sizes_before, fewest),

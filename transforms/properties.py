@@ -6,7 +6,7 @@ import polars as pl
 
 from psvreg.schemas.lists import FLUIDS
 from psvreg.schemas.units import BAR, GAS_CONSTANT, ZERO_CELSIUS
-from psvreg.transforms.expressions import NO_NUMBER, NO_TEXT, attach, col, figure, holds, joined, text_if
+from psvreg.transforms.expressions import NO_NUMBER, NO_TEXT, attach, col, figure, holds, is_blank, joined, text_if
 from psvreg.transforms.fluids import PURE_WATER
 from psvreg.transforms.library.states import ABOVE_CRITICAL
 from psvreg.transforms.plant import Plant
@@ -52,7 +52,7 @@ def look_up(
         f"{prefix}problem",
     )
     frame = frame.with_columns(answers.select(pl.all().name.prefix(prefix)))
-    return frame.with_columns(problem.alias(f"{prefix}problem")) if answers["problem"].count() else frame
+    return frame if is_blank(answers["problem"]) else frame.with_columns(problem.alias(f"{prefix}problem"))
 
 
 def kind_of(phase: pl.Expr, temperature: pl.Expr) -> tuple[pl.Expr, pl.Expr]:

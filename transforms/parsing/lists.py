@@ -8,6 +8,7 @@ from psvreg.schemas.lists.instruments import PASSED_OVER
 from psvreg.schemas.register import FAULT, Source
 from psvreg.schemas.settings import Settings
 from psvreg.schemas.validation import OUT_OF_RANGE, find_faults, outside
+from psvreg.transforms.expressions import is_blank
 from psvreg.transforms.parsing.dates import parse_date
 from psvreg.transforms.parsing.orifices import parse_orifice
 from psvreg.transforms.parsing.quantities import parse_quantities, to_si
@@ -132,7 +133,7 @@ def parse_list(spec: ListSpec, source: Source, settings: Settings) -> tuple[pl.D
         spread = source.cells.select("row", cell=name).join(kept, on="cell", how="left", maintain_order="left")
         values += spread.select(*spec[name].dtypes).get_columns()
         faults.append(spread.drop_nulls("error").select("row", column=pl.lit(name), reason="error"))
-    filled = pl.DataFrame([column for column in values if column.count() or column.name == "row"])
+    filled = pl.DataFrame([column for column in values if not is_blank(column) or column.name == "row"])
     # As constants, blank columns take no memory and cost nothing to filter or join.
     schema = empty_list(spec).schema
     frame = (

@@ -24,7 +24,7 @@ def highest_back_pressure(plant: Plant) -> pl.Expr:
 
 def post(plant: Plant) -> pl.Expr:
     """What a valve is selected for: a system's duty, under the system's number, or one spare by itself."""
-    return pl.when("is_duty").then("system").otherwise(col("device") + plant.systems.height)
+    return pl.when("is_duty").then("system").otherwise(col("device") + plant.links.psvs.height)
 
 
 def _needs(sized: pl.DataFrame, preference: int) -> pl.DataFrame:
