@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 FOLDERS := flows schemas transforms dashboards data
 
-.PHONY: demo test browser lint format docs install
+.PHONY: demo test browser lint format docs bench install
 
 demo: $(VENV)/.installed
 	$(BIN)/psvreg demo --out out
@@ -31,6 +31,11 @@ format: $(VENV)/.installed-dev
 
 docs: $(VENV)/.installed
 	$(BIN)/python -m psvreg.dashboards.dictionary docs/data-dictionary.md
+	$(BIN)/psvreg verify --markdown docs/verification.md
+
+# PARTS="comparison run" chooses; `million` runs only when it is named.
+bench: browser
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m benchmarks $(PARTS)
 
 install: $(VENV)/.installed
 

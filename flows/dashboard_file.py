@@ -10,7 +10,7 @@ from psvreg.flows.database import publishing
 from psvreg.flows.database.access import DASHBOARD, open_results
 
 
-def _replace(out: Path, page: str) -> None:
+def replace_dashboard(out: Path, page: str) -> None:
     with publishing.scratch(out) as folder:
         new = folder / DASHBOARD
         new.write_bytes(page.encode())
@@ -26,14 +26,14 @@ def _replace(out: Path, page: str) -> None:
 def mark_outdated(out: Path, started_at: datetime, reason: str) -> None:
     """For the run that holds the lock. On a full disk this fails too, and the page goes stale by its date."""
     with suppress(OSError, UnicodeError):
-        _replace(out, with_failure((out / DASHBOARD).read_text(encoding="utf-8"), started_at, reason))
+        replace_dashboard(out, with_failure((out / DASHBOARD).read_text(encoding="utf-8"), started_at, reason))
 
 
 def write_dashboard(out: Path, started_at: datetime) -> list[str]:
     """Gives any warning. The results are published by now, so nothing here may fail the run."""
     try:
         with open_results(out) as connection:
-            _replace(out, dashboard(connection))
+            replace_dashboard(out, dashboard(connection))
     except Exception as error:
         warning = f"The results are published, but {out / DASHBOARD} could not be written: {error}"
         mark_outdated(out, started_at, warning)

@@ -77,7 +77,8 @@ def _inert(frame: pl.DataFrame) -> pl.DataFrame:
 
 def _tables(connection: DuckDBPyConnection, form: str, folder: Path) -> Iterator[Path]:
     for table in outputs.TABLES:
-        frame, path = frame_of(connection, f"FROM {table.name}"), folder / f"{table.name}.{form}"
+        order = "ORDER BY case_id, position, psv_tag" if table is outputs.WORKING else ""
+        frame, path = frame_of(connection, f"FROM {table.name} {order}"), folder / f"{table.name}.{form}"
         with _replacing(path) as new, new.open("wb") as file:
             if form == "csv":
                 # Without the byte order mark Excel misreads mm².

@@ -9,6 +9,17 @@ from psvreg.transforms.plant import Plant
 from psvreg.transforms.relief_state import IS_OPEN
 
 IS_CALCULATED = col("status") == "calculated"
+_SETTLED = (
+    "case_id", "system", "scenario", "item", "protected_item", "protected_key", "source", "group", "event", "status",
+    "reason", "excluded", "missing", "stated_id", "superseded_by", "load_method", "regime", "load", "two_orifice_load",
+    "heat_input", "fire_area", "hot_temperature", "heated_temperature",
+    "wall_temperature", "boils_when_trapped", "relieving_pressure",
+    "back_pressure", "temperature", "phase", "inlet_phase", "fluid_key", "fluid_name", "fluid_phase", "fluid_source",
+    "mw", "relief_density", "vapor_pressure", "integrates", "lib_problem", "mismatch", "source_mismatch",
+    "states_property", "was_compared", "understates_area", "margin", "margin_reason", "sizing_name_sized",
+    "required_area", "total_share", "largest_share", "event_load", "event_required_area",
+)  # fmt: skip
+"""What verdicts, checks and tables read of a case. The other columns are let go, since they fill most of the memory."""
 _NAMED_PARTNERS = 5
 
 
@@ -84,7 +95,7 @@ def settle_cases(cases: pl.DataFrame, duties: pl.DataFrame) -> pl.DataFrame:
         reason=pl.coalesce("superseded", "excluded", "missing", "remark"),
     )
     sums = col("load", "required_area").sum().over("event").name.prefix("event_")
-    return attach(cases, picked(cases, IS_CALCULATED, "case_id", sums), "case_id")
+    return attach(cases, picked(cases, IS_CALCULATED, "case_id", sums), "case_id").select(_SETTLED)
 
 
 def governing_cases(cases: pl.DataFrame) -> pl.DataFrame:

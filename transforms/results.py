@@ -103,7 +103,12 @@ class Results:
 
     def _working_lines(self) -> Iterator[pl.DataFrame]:
         shown = self._audit.cases.select("case_id", is_shown=pl.col("status") != "not_applicable")
-        for lines in (lines for trace in self._traces for lines in trace.lines(self._plant.atmosphere) if lines.height):
+        for lines in (
+            lines
+            for trace in sorted(self._traces, key=lambda trace: trace.stage)
+            for lines in trace.lines(self._plant.atmosphere)
+            if lines.height
+        ):
             yield with_case_ids(attach(lines, shown, "case_id").filter("is_shown"), self._scenarios[1])
 
     def in_parts(self, table: outputs.Table) -> Iterator[pl.DataFrame]:

@@ -3,6 +3,7 @@
 import signal
 import sys
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -45,15 +46,18 @@ def _run_plant(
     units: UnitSystem | None,
     scheduler: str | None = None,
 ) -> None:
-    from psvreg.dashboards.summary import print_summary
-    from psvreg.flows.database.access import open_results
-    from psvreg.flows.fleet.dispatching import run_alone
-    from psvreg.flows.running import dispatcher_with_progress, run_with_progress
+    from psvreg.flows.expecting import head_start
 
-    if scheduler is None:
-        published = run_with_progress(register, out, direct, force)
-    else:
-        published = run_alone(register, out, force, dispatcher_with_progress(direct, scheduler))
+    with nullcontext() if scheduler else head_start():
+        from psvreg.dashboards.summary import print_summary
+        from psvreg.flows.database.access import open_results
+        from psvreg.flows.fleet.dispatching import run_alone
+        from psvreg.flows.running import dispatcher_with_progress, run_with_progress
+
+        if scheduler is None:
+            published = run_with_progress(register, out, direct, force)
+        else:
+            published = run_alone(register, out, force, dispatcher_with_progress(direct, scheduler))
     with open_results(out) as connection:
         print_summary(connection, published.database, units)
     _conclude(published.warnings, published.counts, fail_on)

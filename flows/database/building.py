@@ -2,13 +2,20 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import duckdb
 import polars as pl
 
 from psvreg.dashboards.stored import Row
-from psvreg.flows.database.definitions import STORED_TABLES, as_of_macros, create_tables, views_and_comments
+from psvreg.flows.database.definitions import (
+    STORED_TABLES,
+    as_of_macros,
+    create_tables,
+    storage_options,
+    views_and_comments,
+)
 from psvreg.flows.database.snapshots import differing_snapshots
 from psvreg.schemas import outputs
 from psvreg.schemas.outputs import Table, sql_text
@@ -16,13 +23,8 @@ from psvreg.transforms import Results
 from psvreg.transforms.changes import find_changes
 from psvreg.transforms.tables import schema_of
 
-# A file in DuckDB 2.0's own format does not open in the 1.4 drivers that SQL clients and Excel use.
-# The file is of no use until it is whole, so it needs neither a log nor one transaction, which would hold every frame.
-_OPTIONS = "STORAGE_VERSION 'v1.4.0', RECOVERY_MODE no_wal_writes"
-# Small blocks keep a few changed rows from costing a quarter of a megabyte in each table, but are slower to fill.
-_SMALL_BLOCK, _LARGE_BLOCK, _LARGE_PLANT = 2**14, 2**18, 2000
-_ROWS_AT_ONCE, _BUCKETS = 480_000, 2**17
-_LEAST_MEMORY, _MEMORY_PER_CASE = 400_000_000, 1000
+_ROWS_AT_ONCE, _BUCKETS = 240_000, 2**17
+_MEMORY_PER_THREAD, _MEMORY_PER_CASE = 200_000_000, 1000
 
 
 class _ArrowStream:
@@ -73,20 +75,30 @@ def _carry_history(connection: duckdb.DuckDBPyConnection, table: Table, run_id: 
     )
 
 
+def _store(connection: duckdb.DuckDBPyConnection, table: Table, results: Results, run_id: int) -> None:
+    with connection.cursor() as own:
+        own.execute("USE register")
+        _insert(own, table, results.in_parts(table))
+        if run_id > 1:
+            _carry_history(own, table, run_id)
+
+
 def build(connection: duckdb.DuckDBPyConnection, path: Path, results: Results, run: Row) -> pl.DataFrame:
     """Gives the `changes`. After the first run, the connection has the database before attached as `earlier`."""
-    run_id = run["run_id"]
+    run_id, (threads,) = run["run_id"], connection.execute("SELECT current_setting('threads')").fetchall()[0]
     # Left alone, DuckDB would cache all that it reads of the database before.
-    memory = max(_LEAST_MEMORY, _MEMORY_PER_CASE * results.scenario_results.height)
+    memory = max(_MEMORY_PER_THREAD * max(threads, 2), _MEMORY_PER_CASE * results.scenario_results.height)
     connection.execute(f"SET temp_directory = {sql_text(path.with_name('spill'))}; SET memory_limit = '{memory}B'")
-    block = _LARGE_BLOCK if run["psv_count"] > _LARGE_PLANT else _SMALL_BLOCK
-    connection.execute(f"ATTACH {sql_text(path)} AS register ({_OPTIONS}, BLOCK_SIZE {block}); USE register")
+    connection.execute(f"ATTACH {sql_text(path)} AS register ({storage_options(run['psv_count'])}); USE register")
     definitions = create_tables(STORED_TABLES) + as_of_macros() + views_and_comments(STORED_TABLES)
     connection.execute(f"BEGIN; CREATE SCHEMA history; {definitions}; COMMIT")
-    for table in (table for table in outputs.RESULT_TABLES if table.query is None):
-        _insert(connection, table, results.in_parts(table))
-        if run_id > 1:
-            _carry_history(connection, table, run_id)
+    # DuckDB fills a table from one frame on one thread. The cells of the register need nothing of the other tables.
+    with ThreadPoolExecutor(1) as beside:
+        cells = beside.submit(_store, connection, outputs.INPUTS, results, run_id)
+        for table in outputs.RESULT_TABLES:
+            if table.query is None and table is not outputs.INPUTS:
+                _store(connection, table, results, run_id)
+        cells.result()
     changes = pl.DataFrame(schema=schema_of(outputs.CHANGES))
     if run_id > 1:
         connection.execute("INSERT INTO runs BY NAME FROM earlier.main.runs")

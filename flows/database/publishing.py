@@ -55,7 +55,7 @@ def scratch(out: Path) -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def _swap(new: Path, out: Path) -> Path:
+def swap(new: Path, out: Path) -> Path:
     database = out / DATABASE
     # Until the swap is certain the waiting file is replaced, so that an older one can never outlive it.
     if (out / WAITING).exists():
@@ -81,7 +81,7 @@ def publish(results: Results, run: Row, out: Path) -> tuple[Path, pl.DataFrame]:
                 changes = build(connection, new, results, run)
             with new.open("r+b") as written:
                 os.fsync(written.fileno())
-            return _swap(new, out), changes
+            return swap(new, out), changes
     except (OSError, duckdb.Error) as error:
         cause = str(error).splitlines()[0]
         hint = "" if isinstance(error, duckdb.ProgrammingError) else " Is the disk full?"

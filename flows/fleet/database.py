@@ -10,8 +10,8 @@ import duckdb
 
 from psvreg.dashboards.stored import Row, fetch
 from psvreg.flows.database.access import DATABASE, attach_results, in_memory, is_fleet, latest_database, open_results
-from psvreg.flows.database.definitions import STORAGE_OPTIONS, create_tables, views_and_comments
-from psvreg.flows.database.publishing import _swap, scratch
+from psvreg.flows.database.definitions import create_tables, storage_options, views_and_comments
+from psvreg.flows.database.publishing import scratch, swap
 from psvreg.flows.fleet.sites import Site
 from psvreg.schemas import outputs
 from psvreg.schemas.errors import StoreError
@@ -95,7 +95,7 @@ def publish_fleet(standings: Iterable[Standing], out: Path, started_at: datetime
         with scratch(out) as folder:
             new = folder / DATABASE
             with in_memory() as connection:
-                connection.execute(f"ATTACH {sql_text(new)} AS fleet ({STORAGE_OPTIONS}); USE fleet")
+                connection.execute(f"ATTACH {sql_text(new)} AS fleet ({storage_options()}); USE fleet")
                 connection.execute(f"BEGIN; {create_tables(FLEET_TABLES)}{views_and_comments(FLEET_TABLES)}; COMMIT")
                 connection.execute("USE memory")
                 for standing in standings:
@@ -103,7 +103,7 @@ def publish_fleet(standings: Iterable[Standing], out: Path, started_at: datetime
                 connection.execute("CHECKPOINT fleet; DETACH fleet")
             with new.open("r+b") as written:
                 os.fsync(written.fileno())
-            return _swap(new, out)
+            return swap(new, out)
     except (OSError, duckdb.Error) as error:
         raise StoreError(
             f"{out / DATABASE} cannot be written, and is as it was; the sites' own folders may hold newer results. "

@@ -8,7 +8,7 @@ from pathlib import Path
 from psvreg.dashboards.fleet import sites_worst_first
 from psvreg.dashboards.fleet.page import fleet_dashboard
 from psvreg.dashboards.stored import Row
-from psvreg.flows.dashboard_file import _replace, mark_outdated
+from psvreg.flows.dashboard_file import mark_outdated, replace_dashboard
 from psvreg.flows.database.access import DASHBOARD, DATABASE, latest_database, open_results
 from psvreg.flows.database.publishing import only_run
 from psvreg.flows.fleet.database import Standing, earlier_sites, publish_fleet
@@ -38,7 +38,7 @@ def _publish(standings: list[Standing], out: Path, started_at: datetime, warning
         warnings.append(f"A program has {out / DATABASE} open, so that still holds an earlier run.")
     with open_results(out, or_fleet=True) as connection:
         try:
-            _replace(out, fleet_dashboard(connection))
+            replace_dashboard(out, fleet_dashboard(connection))
         except OSError as error:
             warnings.append(f"The results are published, but {out / DASHBOARD} could not be written: {error}")
             mark_outdated(out, started_at, warnings[-1])

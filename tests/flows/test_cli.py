@@ -52,7 +52,8 @@ def test_the_summary_leads_with_the_undersized_valves(demo):
 def test_the_database_holds_what_the_python_api_gives(demo):
     with open_results(demo[0]) as connection:
         for table in RESULT_TABLES:
-            assert connection.execute(f"FROM {table.name}").fetchall() == sample().results[table.name].rows()
+            order = "ORDER BY case_id, position, psv_tag" if table.name == "working" else ""
+            assert connection.execute(f"FROM {table.name} {order}").fetchall() == sample().results[table.name].rows()
 
 
 def test_every_table_and_column_has_a_comment_in_a_format_that_duckdb_1_4_reads(demo):

@@ -63,8 +63,8 @@ def runs(out):
     ("moment", "published"),
     [
         ("building, '_carry_history', True", [1]),
-        ("publishing, '_swap', False", [1]),
-        ("publishing, '_swap', True", [1, 2]),
+        ("publishing, 'swap', False", [1]),
+        ("publishing, 'swap', True", [1, 2]),
     ],
 )
 def test_a_kill_leaves_a_whole_database_and_the_next_run_works(plant, out, moment, published):
