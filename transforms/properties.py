@@ -8,6 +8,7 @@ from psvreg.schemas.lists import FLUIDS
 from psvreg.schemas.units import BAR, GAS_CONSTANT, ZERO_CELSIUS
 from psvreg.transforms.expressions import NO_NUMBER, NO_TEXT, attach, col, figure, holds, is_blank, joined, text_if
 from psvreg.transforms.fluids import PURE_WATER
+from psvreg.transforms.library import no_answer
 from psvreg.transforms.library.states import ABOVE_CRITICAL
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.working import DEFAULT, OF_FLUID, STATED, Step
@@ -43,8 +44,9 @@ def look_up(
     prefix: str = "lib_",
 ) -> pl.DataFrame:
     """Adds the library's answer, for the rows that have a `mixture` and a `kind`; `problem` is a whole reason."""
-    questions = frame.with_columns(kind=kind, pressure=pressure, first=first, second=second)
-    answers = plant.library.answer(questions.select("mixture", "kind", "pressure", "first", "second"))
+    if is_blank(frame["mixture"]):
+        return frame.with_columns(no_answer(prefix))
+    answers = plant.library.answer(frame.select("mixture", kind=kind, pressure=pressure, first=first, second=second))
     problem = pl.format(
         "the property library cannot solve {} at {} bara: {}",
         "fluid_source",

@@ -2,7 +2,7 @@
 
 import logging
 import warnings
-from functools import lru_cache
+from functools import cache, lru_cache
 from math import isfinite
 
 import polars as pl
@@ -24,9 +24,14 @@ ANSWER = pl.Schema(
     dict.fromkeys(_NUMBERS, pl.Float64)
     | dict.fromkeys(("phase", "regime", "latent_note", "engine", "problem"), pl.String)
 )
-_NO_ANSWER = {name: pl.lit(None, dtype) for name, dtype in ANSWER.items()}
 SOLVED = pl.Schema(QUESTION | ANSWER)
 progress = logging.getLogger("psvreg.progress")
+
+
+@cache
+def no_answer(prefix: str = "") -> list[pl.Expr]:
+    """As constants, which take no memory and cost nothing when the frame that they join is filtered."""
+    return [pl.lit(None, dtype).alias(prefix + name) for name, dtype in ANSWER.items()]
 
 
 @lru_cache(maxsize=64)
@@ -88,8 +93,7 @@ class Library:
         """One row of `ANSWER` for each row of `QUESTION`; all null where its mixture, kind or pressure is."""
         asked = questions.cast(QUESTION).drop_nulls(["mixture", "kind", "pressure"])
         if asked.is_empty():
-            # Constants take no memory, and cost nothing when the frame that they join is filtered.
-            return questions.select("kind").with_columns(**_NO_ANSWER).drop("kind")
+            return questions.with_columns(no_answer()).select(*ANSWER)
         self._learn(asked)
         found = questions.cast(QUESTION).join(
             self.used, on=list(QUESTION), how="left", nulls_equal=True, maintain_order="left"

@@ -18,6 +18,8 @@ EXIT_PRESSURE = floored(col("destination_pressure"), choking_pressure())
 
 def _line_pressure(sized: pl.DataFrame, plant: Plant) -> pl.Series:
     """At the valve's outlet, for the flow that each duty passes at its present back pressure."""
+    if sized.is_empty():
+        return pl.Series(dtype=pl.Float64)
     lines = as_line(sized.with_columns(line_flow=line_flow()), "outlet", col("outlet_bore"), plant)
     return upstream_pressure(lines, EXIT_PRESSURE).fill_nan(None)
 

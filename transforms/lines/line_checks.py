@@ -55,6 +55,8 @@ def _passes(end: str, plant: Plant) -> pl.Expr:
 
 def _recommended(duties: pl.DataFrame, end: str, plant: Plant) -> pl.DataFrame:
     """Never below the valve's own flange."""
+    if duties.is_empty():
+        return duties.select("duty", col("line_flow").alias(f"recommended_{end}_size"))
     flange = (
         col("designation").str.replace("3/4", "0.75").str.extract(r"^([0-9.]+)" if end == "inlet" else r"([0-9.]+)$")
     )
@@ -124,6 +126,8 @@ def starved_devices(lines: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """Sizing ignores the inlet loss, as API 520 allows within the limit. Beyond it, the valve must have the
     capacity to spare: these are the devices that may not, each with its `device_gap`."""
     failing = lines.filter(col("inlet_share") > plant.settings.checks.inlet_loss).drop("inlet_loss")
+    if failing.is_empty():
+        return failing.select("system", "device", "is_duty", device_gap="device_source")
     failing = attach(failing, _inlets(failing.with_columns(line_flow="required_flow"), plant), "duty")
     capacity = col("load") * col("device_area") / col("device_required")
     left = 1 - col("inlet_loss") / (col("inlet_pressure") - col("back_pressure"))

@@ -31,20 +31,13 @@ def empty_list(spec: ListSpec) -> pl.DataFrame:
     return pl.DataFrame(schema={"row": pl.Int64, **spec.dtypes, **_BOOKKEEPING})
 
 
-def _distinct(cells: pl.Series, column: Column) -> pl.DataFrame:
+def _distinct(cells: pl.Series, column: Column) -> pl.LazyFrame:
     cell = pl.col("cell")
     text = cleaned(cell)
     if column.kind == "note":
         text = pl.coalesce(text, pl.when(cell.str.strip_chars() != "").then(cell))
     return (
-        cells.alias("cell")
-        .to_frame()
-        .lazy()
-        .group_by("cell")
-        .len("count")
-        .with_columns(text=text)
-        .drop_nulls("text")
-        .collect()
+        cells.alias("cell").to_frame().lazy().group_by("cell").len("count").with_columns(text=text).drop_nulls("text")
     )
 
 
@@ -67,7 +60,8 @@ def _parse_distinct(spec: ListSpec, source: Source, settings: Settings) -> dict[
     """For each column in the file, its distinct cells with their values or errors."""
     stated_units = {header.column: header.unit for header in source.headers}
     present = [column for column in spec.columns if column.name in stated_units]
-    distinct = {column.name: _distinct(source.cells[column.name], column) for column in present}
+    found = pl.collect_all([_distinct(source.cells[column.name], column) for column in present], engine="in-memory")
+    distinct = dict(zip((column.name for column in present), found, strict=True))
     quantities = [
         (column, stated_units[column.name] or settings.default_unit(spec.name, column.name), distinct[column.name])
         for column in present
@@ -128,11 +122,22 @@ def parse_list(spec: ListSpec, source: Source, settings: Settings) -> tuple[pl.D
     """The list in SI, and its rejected cells."""
     parsed = _parse_distinct(spec, source, settings)
     values, faults = [source.cells["row"]], [source.faults]
-    for name, cells in parsed.items():
-        kept = cells.select("cell", "error", pl.when(pl.col("error").is_null()).then(pl.col(*spec[name].dtypes)))
-        spread = source.cells.select("row", cell=name).join(kept, on="cell", how="left", maintain_order="left")
-        values += spread.select(*spec[name].dtypes).get_columns()
-        faults.append(spread.drop_nulls("error").select("row", column=pl.lit(name), reason="error"))
+    is_sound = pl.col("error").is_null()
+    spreads = [
+        source.cells.lazy()
+        .select("row", cell=name)
+        .join(
+            cells.lazy().select("cell", "error", pl.when(is_sound).then(pl.col(*spec[name].dtypes))),
+            on="cell",
+            how="left",
+            maintain_order="left",
+        )
+        for name, cells in parsed.items()
+    ]
+    for name, spread in zip(parsed, pl.collect_all(spreads, engine="in-memory"), strict=True):
+        values += map(spread.get_column, spec[name].dtypes)
+        if not is_blank(spread["error"]):
+            faults.append(spread.drop_nulls("error").select("row", column=pl.lit(name), reason="error"))
     filled = pl.DataFrame([column for column in values if not is_blank(column) or column.name == "row"])
     # As constants, blank columns take no memory and cost nothing to filter or join.
     schema = empty_list(spec).schema

@@ -61,6 +61,10 @@ class Derived:
     steps: Sequence[Step] = ()
 
 
+NO_CASES = Derived(pl.DataFrame(schema=CASE))
+"""For a scenario that has nothing to work on, and whose expressions would take time all the same."""
+
+
 def as_cases(frame: pl.DataFrame, **columns: pl.Expr | str) -> pl.DataFrame:
     """The frame with the `CASE` columns given and no other, so that no input column passes for one by its name."""
     kept = {"system", "item", "item_key", "source", "fluid_key"}

@@ -9,7 +9,7 @@ from psvreg.schemas.lists import INSTRUMENTS
 from psvreg.schemas.lists.instruments import KV_PER_CV
 from psvreg.transforms.expressions import barg, capped, col, floored, holds, lacking, text_if
 from psvreg.transforms.plant import Plant
-from psvreg.transforms.scenarios.case import Derived, as_cases
+from psvreg.transforms.scenarios.case import NO_CASES, Derived, as_cases
 from psvreg.transforms.scenarios.let_down import CASE_COLUMNS, IS_LIQUID, IS_VAPOUR, SOURCE_STEPS, with_source_state
 from psvreg.transforms.sizing.gas import nozzle_flux
 from psvreg.transforms.working import OF_FLUID, Step, first_of, given
@@ -107,6 +107,8 @@ def _screened_out(atmosphere: float) -> pl.Expr:
 
 
 def derive(plant: Plant) -> Derived:
+    if plant.instruments.is_empty():
+        return NO_CASES
     valves = plant.instruments.with_columns(
         excluded=_screened_out(plant.atmosphere),
         valve_kv=pl.max_horizontal("kv", col("cv") * KV_PER_CV),

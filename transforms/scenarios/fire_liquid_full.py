@@ -6,14 +6,15 @@ from psvreg.transforms.expressions import col
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.properties import with_fluid, with_stored_phase
 from psvreg.transforms.scenarios import fire
-from psvreg.transforms.scenarios.case import EXPANDS, LIQUID, Derived, as_cases
+from psvreg.transforms.scenarios.case import EXPANDS, LIQUID, NO_CASES, Derived, as_cases
 from psvreg.transforms.scenarios.thermal_expansion import MAY_TRAP_LIQUID
 
 
 def derive(plant: Plant) -> Derived:
-    pipes = with_stored_phase(with_fluid(plant.equipment.filter(fire.IS_PIPE), plant), plant, col("blocked_in")).filter(
-        MAY_TRAP_LIQUID
-    )
+    pipes = with_fluid(plant.equipment.filter(fire.IS_PIPE, col("blocked_in")), plant)
+    if pipes.is_empty():
+        return NO_CASES
+    pipes = with_stored_phase(pipes, plant, col("blocked_in")).filter(MAY_TRAP_LIQUID)
     pipes = fire.with_fire_area(pipes, fire.FULL, plant)
     cases = as_cases(
         fire.with_fire_heat(pipes, pl.coalesce("relieving_temperature", "operating_temperature")),

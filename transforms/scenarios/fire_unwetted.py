@@ -8,7 +8,7 @@ from psvreg.transforms.expressions import col, floored, holds, text_if
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.properties import IS_WATER, WATER_MW, look_up, with_fluid
 from psvreg.transforms.scenarios import fire
-from psvreg.transforms.scenarios.case import GAS, Derived, as_cases
+from psvreg.transforms.scenarios.case import GAS, NO_CASES, Derived, as_cases
 from psvreg.transforms.sizing.gas import GAS_KD, gas_coefficient
 from psvreg.transforms.working import CALCULATED, DEFAULT, SETTING, Step, first_of, given
 
@@ -31,6 +31,8 @@ def derive(plant: Plant) -> Derived:
         .replace_strict(rules.wall_temperature, default=CARBON_STEEL_WALL, return_dtype=pl.Float64)
     )
     vessels = with_fluid(plant.equipment.filter(fire.IS_VESSEL, fire.IS_DRY), plant)
+    if vessels.is_empty():
+        return NO_CASES
     vessels = fire.with_fire_area(vessels, fire.FULL, plant).with_columns(
         wall_temperature=wall,
         heated_temperature=col("operating_temperature") * col("fire_pressure") / col("operating_pressure"),

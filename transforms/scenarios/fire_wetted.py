@@ -6,12 +6,14 @@ from psvreg.transforms.expressions import col, holds, text_if
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.properties import look_up, with_fluid, with_stored_phase
 from psvreg.transforms.scenarios import fire
-from psvreg.transforms.scenarios.case import BOILING, BOILS, Derived, as_cases
+from psvreg.transforms.scenarios.case import BOILING, BOILS, NO_CASES, Derived, as_cases
 from psvreg.transforms.scenarios.thermal_expansion import MAY_TRAP_LIQUID
 
 
 def derive(plant: Plant) -> Derived:
     items = with_fluid(plant.equipment.filter(fire.IS_VESSEL | fire.IS_PIPE), plant)
+    if items.is_empty():
+        return NO_CASES
     items = with_stored_phase(items, plant, holds(col("blocked_in")) | col("fire_area").is_not_null())
     items = items.filter((fire.IS_VESSEL & ~fire.IS_DRY) | (fire.IS_PIPE & MAY_TRAP_LIQUID))
     # With its area given and a liquid in it, an item's level has nothing left to say.

@@ -11,7 +11,7 @@ from psvreg.transforms.expressions import col, holds, joined, lacking, text_if
 from psvreg.transforms.geometry import head_depth
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.properties import with_fluid, with_stored_phase
-from psvreg.transforms.scenarios.case import BOILING, BOILS, EXPANDS, LIQUID, Derived, as_cases
+from psvreg.transforms.scenarios.case import BOILING, BOILS, EXPANDS, LIQUID, NO_CASES, Derived, as_cases
 from psvreg.transforms.working import CALCULATED, STATED, Step, given
 
 SUN = 250 * units.BTU / units.HOUR / units.FOOT**2
@@ -34,6 +34,8 @@ def _cases(frame: pl.DataFrame, is_fired: pl.Expr, **columns: pl.Expr | str) -> 
 
 
 def derive_for_exchangers(plant: Plant) -> Derived:
+    if plant.sides.is_empty():
+        return NO_CASES
     own, other = col("operating_temperature"), col("other_operating_temperature")
     unknown_temperature = pl.when(own.is_null()).then("side").otherwise("other_side") + "_operating_temperature"
     cases = _cases(
@@ -63,7 +65,10 @@ def derive_for_exchangers(plant: Plant) -> Derived:
 
 def derive_for_equipment(plant: Plant) -> Derived:
     kind, diameter, length, stated = col("kind"), col("diameter"), col("length"), col("stated_heat")
-    items = plant.equipment.filter(col("blocked_in") | col("heat_input").is_not_null()).with_columns(
+    items = plant.equipment.filter(col("blocked_in") | col("heat_input").is_not_null())
+    if items.is_empty():
+        return NO_CASES
+    items = items.with_columns(
         stated_heat="heat_input",
         projected_area=pl.when(kind == "sphere")
         .then(pi / 4 * diameter**2)

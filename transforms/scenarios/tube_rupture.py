@@ -9,7 +9,7 @@ from psvreg.schemas.lists import EXCHANGERS
 from psvreg.schemas.units import BAR, GAS_CONSTANT, HOUR
 from psvreg.transforms.expressions import barg, capped, col, floored, holds, joined, text_if
 from psvreg.transforms.plant import Plant
-from psvreg.transforms.scenarios.case import Derived, as_cases
+from psvreg.transforms.scenarios.case import NO_CASES, Derived, as_cases
 from psvreg.transforms.scenarios.let_down import (
     BY_GAS_LAW,
     CASE_COLUMNS,
@@ -69,6 +69,8 @@ def _blank(side: str, name: str, when: pl.Expr) -> pl.Expr:
 
 
 def derive(plant: Plant) -> Derived:
+    if plant.sides.is_empty():
+        return NO_CASES
     high, relieving, stated_drop = col("other_operating_pressure"), col("normal_pressure"), col("rupture_dp")
     sides = plant.sides.with_columns(
         screen=screened_out(plant.atmosphere),
