@@ -1,7 +1,7 @@
 """The benchmark's row-by-row script and `calculate` agree, and the check would notice if they did not."""
 
 import sys
-from dataclasses import replace
+from copy import copy
 from pathlib import Path
 
 import polars as pl
@@ -52,7 +52,9 @@ def test_one_figure_that_is_a_thousandth_out_is_caught(both, table, column, quan
     results, answers = both
     figures = pl.col(column)
     tampered = pl.when(pl.int_range(pl.len()) == figures.arg_max()).then(figures * 1.001).otherwise(figures)
-    assert differing(replace(results, **{table: results[table].with_columns(tampered)}), answers) == {quantity: 1}
+    spoilt = copy(results)
+    setattr(spoilt, table, results[table].with_columns(tampered))
+    assert differing(spoilt, answers) == {quantity: 1}
 
 
 def test_a_changed_verdict_and_a_lost_case_are_caught(both):

@@ -12,9 +12,9 @@ IS_CALCULATED = col("status") == "calculated"
 _SETTLED = (
     "case_id", "system", "scenario", "item", "protected_item", "protected_key", "source", "group", "event", "status",
     "reason", "excluded", "missing", "stated_id", "superseded_by", "load_method", "regime", "load", "two_orifice_load",
-    "heat_input", "fire_area", "hot_temperature", "heated_temperature",
-    "wall_temperature", "boils_when_trapped", "relieving_pressure",
-    "back_pressure", "temperature", "phase", "inlet_phase", "fluid_key", "fluid_name", "fluid_phase", "fluid_source",
+    "heat_input", "fire_area", "hot_temperature", "heated_temperature", "wall_temperature", "boils_when_trapped",
+    "relieving_pressure", "back_pressure",
+    "temperature", "phase", "inlet_phase", "fluid_key", "fluid_name", "fluid_phase", "fluid_source",
     "mw", "relief_density", "vapor_pressure", "integrates", "lib_problem", "mismatch", "source_mismatch",
     "states_property", "was_compared", "understates_area", "margin", "margin_reason", "sizing_name_sized",
     "required_area", "total_share", "largest_share", "event_load", "event_required_area",

@@ -64,7 +64,9 @@ def prepare(connection: DuckDBPyConnection) -> None:
         connection.execute(f"CREATE TEMP MACRO {name}_rank(it) AS list_position({list(ordered)}, it)")
     connection.execute(f"CREATE TEMP MACRO joined(entries) AS array_to_string(entries, {sql_text(SEPARATOR)})")
     connection.execute(f"CREATE TEMP MACRO scenario_names() AS {list(CAUSES)}")
-    files = connection.execute("SELECT regexp_escape(file) FROM (SELECT DISTINCT file FROM input_uses)").fetchall()
+    files = connection.execute(
+        "SELECT regexp_escape(file) FROM (SELECT DISTINCT file FROM input_uses WHERE file NOTNULL)"
+    ).fetchall()
     connection.execute(f"CREATE TEMP MACRO any_file() AS {sql_text('|'.join(file for (file,) in files))}")
     connection.execute((_FOLDER / "common.sql").read_text(encoding="utf-8"))
 

@@ -11,29 +11,12 @@ import openpyxl
 import pytest
 
 from psvreg.data import SAMPLE_PLANT
-from psvreg.flows import cli
 from psvreg.flows.database.access import open_results
 from psvreg.schemas.outputs import FORMAT_VERSION, RESULT_TABLES, TABLES
 from support import copy_sample, edit, psvreg, sample, sample_lists, write_register
 
+pytestmark = pytest.mark.usefixtures("without_dashboard")
 NASTY = "=1+1 [red]</b>\x1b[2J'--"
-
-
-@pytest.fixture
-def command(monkeypatch, capsys):
-    """The command in this process: (status, output, errors)."""
-
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["psvreg", *map(str, arguments)])
-        monkeypatch.setenv("COLUMNS", "200")
-        try:
-            cli.main()
-            status = 0
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return call
 
 
 @pytest.fixture(scope="module")

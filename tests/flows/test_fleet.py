@@ -21,7 +21,7 @@ from distributed import Client
 from playwright.sync_api import expect, sync_playwright
 from polars.exceptions import PanicException
 
-from psvreg.flows import cli, pipeline
+from psvreg.flows import pipeline
 from psvreg.flows.database.access import open_results
 from psvreg.flows.database.publishing import only_run
 from psvreg.flows.fleet import database, requirements
@@ -76,20 +76,6 @@ def wait_for(condition):
         assert time.monotonic() < deadline
         time.sleep(0.1)
     return found
-
-
-@pytest.fixture
-def command(monkeypatch, capsys):
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["psvreg", *map(str, arguments)])
-        status = 0
-        try:
-            cli.main()
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return call
 
 
 @pytest.fixture(scope="module")

@@ -15,6 +15,8 @@ from psvreg.schemas.settings import GateSettings
 from psvreg.transforms.gate_facts import list_sizes
 from support import edit, run, sample, sample_lists, write_register
 
+pytestmark = pytest.mark.usefixtures("without_dashboard")
+
 
 def setting(tag, **values):
     is_it = pl.col("psv_tag") == tag

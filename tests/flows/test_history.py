@@ -12,12 +12,14 @@ import pytest
 
 from psvreg.flows import pipeline, read_register, run_record
 from psvreg.flows.database.access import open_results
+from psvreg.flows.database.publishing import only_run, publish
 from psvreg.flows.exporting import Export, export
 from psvreg.flows.pipeline import run_steps
 from psvreg.schemas import history, outputs
 from psvreg.transforms.changes import find_changes
 from support import Plants, edit, sample_lists, write_register
 
+pytestmark = pytest.mark.usefixtures("without_dashboard")
 FIRST_NIGHT = datetime(2026, 3, 1, 2, tzinfo=UTC)
 NIGHTS = 30
 
@@ -39,6 +41,7 @@ def tables(connection, form="{}"):
 
 
 def test_thirty_nights_can_each_be_queried_as_they_were(tmp_path):
+    """The plant goes back and forth among eight states, each calculated once, so rows also leave and return."""
     rng, lists, published = random.Random(6), sample_lists(), {}
     # Three systems of the sample plant, and of each list only the columns that they fill, keep the nights short.
     kept = (
@@ -55,14 +58,21 @@ def test_thirty_nights_can_each_be_queried_as_they_were(tmp_path):
         lists[name] = [
             {h: cell for h, cell in row.items() if cell} for row in listed if next(iter(row.values())) in kept
         ]
-    for number in range(1, NIGHTS + 1):
+    states = []
+    for number in range(1, 9):
         edit(lists, "exchangers", "E-2494", tube_od=rng.choice([19.05, 25.4, "oops"]))
         edit(lists, "equipment", "FT-2001", rated_flow=rng.randrange(40_000, 70_000))
         if number % 3:
             lists["psvs"].insert(rng.randrange(3), lists["psvs"][-1] | {"tag": f"PSV-N{number}"})
         else:
             del lists["psvs"][rng.randrange(3)]
-        night(tmp_path, lists, number)
+        register = read_register(write_register(tmp_path / "plant", **lists))
+        states.append((register, pipeline.calculate(register)))
+    for number, (register, results) in enumerate(states + rng.choices(states, k=NIGHTS - len(states)), 1):
+        started_at = FIRST_NIGHT + timedelta(days=number - 1)
+        record = run_record.run_record(register, results, tmp_path, started_at) | {"run_id": number}
+        with only_run(tmp_path / "out"):
+            publish(results, record, tmp_path / "out")
         with open_results(tmp_path / "out") as connection:
             published[number] = tables(connection)
     with open_results(tmp_path / "out") as connection:
@@ -71,7 +81,7 @@ def test_thirty_nights_can_each_be_queried_as_they_were(tmp_path):
     with open_results(tmp_path / "out", "2026-03-12") as connection:
         assert tables(connection) == published[12]
         assert connection.execute("SELECT max(run_id) FROM runs").fetchall() == [(12,)]
-    assert len({str(then["valve_selections"]) for then in published.values()}) == NIGHTS
+    assert len({str(then["valve_selections"]) for then in published.values()}) == len(states)
 
 
 def test_an_unchanged_night_stores_nothing_but_its_run(tmp_path):

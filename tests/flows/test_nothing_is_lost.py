@@ -15,6 +15,7 @@ from psvreg.flows.database.access import open_results
 from psvreg.flows.pipeline import run_steps
 from support import Plants, write_register
 
+pytestmark = pytest.mark.usefixtures("without_dashboard")
 ONLY_POSIX = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
 # Runs the command, and kills itself without warning just before or after the named function.
 KILLED = """

@@ -11,6 +11,7 @@ from psvreg.transforms import calculate
 from psvreg.transforms.library import Library
 from support import AIR, Plants, write_register
 
+pytestmark = pytest.mark.usefixtures("without_dashboard")
 BLEND = {"composition": "propane 0.6; n-butane 0.4", "phase": "liquid"}
 
 

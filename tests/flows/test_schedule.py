@@ -18,6 +18,8 @@ from psvreg.flows.pipeline import run_steps
 from psvreg.schemas.errors import RegisterError
 from support import Plants, psvreg, write_register
 
+pytestmark = pytest.mark.usefixtures("without_dashboard")
+
 
 @pytest.fixture
 def webhook():

@@ -1,0 +1,4 @@
+import gc
+
+# As the command does: the libraries' million objects would otherwise be searched for garbage again and again.
+gc.set_threshold(200_000)
