@@ -1,23 +1,29 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install -q --disable-pip-version-check -c constraints.txt
 FOLDERS := flows schemas transforms dashboards data
 
-.PHONY: demo test browser lint format docs bench install
+.PHONY: demo test browser debian-browser lint format docs bench install
 
 demo: $(VENV)/.installed
 	$(BIN)/psvreg demo --out out
 
 # Three workers, since the schedule's test mostly waits; one polars thread each, since they share the cores.
-test: lint browser
+test:
+	@$(MAKE) --no-print-directory -j2 lint browser
 	PYTHONDONTWRITEBYTECODE= POLARS_MAX_THREADS=1 $(BIN)/pytest -q -n 3 --dist loadfile
 
-# The system's Chromium; as root on Debian it is installed, and anywhere else Playwright's own is.
-browser: $(VENV)/.installed-dev
+# The system's Chromium, which root on Debian gets installed. Anywhere else, Playwright's own.
+browser: debian-browser $(VENV)/.installed-dev
 	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null \
-	|| { [ "$$(id -u)" = 0 ] && grep -qs '^ID=debian' /etc/os-release && echo "Installing Chromium." \
-		&& apt-get -qq update && apt-get -qq install -y --no-install-recommends chromium fonts-liberation >/dev/null; } \
 	|| $(BIN)/playwright install --with-deps --only-shell chromium
+
+debian-browser:
+	@if ! command -v chromium >/dev/null && [ "$$(id -u)" = 0 ] && grep -qs '^ID=debian' /etc/os-release; then \
+		echo "Installing Chromium."; apt-get -qq update; \
+		DEBIAN_FRONTEND=noninteractive apt-get -qq install -y --no-install-recommends chromium fonts-liberation >/dev/null; \
+	fi
 
 lint: $(VENV)/.installed-dev build/typing/psvreg
 	$(BIN)/ruff check .
@@ -45,11 +51,13 @@ $(BIN)/python:
 
 $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing psvreg into $(VENV). The first time takes a minute or two."
-	$(BIN)/python -m pip install -q --disable-pip-version-check -c constraints.txt -e .
+	$(PIP) -e .
 	@touch $@
 
+# uv installs in seconds, but does not read pip's settings, such as a company's mirror.
 $(VENV)/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install -q --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	$(PIP) uv
+	$(BIN)/uv pip install -q --python $(BIN)/python -c constraints.txt -e '.[dev]' || $(PIP) -e '.[dev]'
 	@touch $@ $(VENV)/.installed
 
 # Type checkers do not follow the mapping of these folders to the one import name.

@@ -64,7 +64,7 @@ def evaluate(frames: Columns, questions: Sequence[Question]) -> list[Outcome]:
     if _waiting:
         process = _waiting.pop()
         # If the other process has failed, this one does the work, and shows the error if there is one.
-        with suppress(OSError):
+        with suppress(Exception):
             answer, _ = process.communicate(pickle.dumps((frames, list(map(tuple, questions)))))
             if process.returncode == 0:
                 outcomes: list[Outcome] = pickle.loads(answer)

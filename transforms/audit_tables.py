@@ -4,7 +4,8 @@ import polars as pl
 
 from psvreg.schemas import outputs
 from psvreg.schemas.units import BAR, HOUR, ZERO_CELSIUS
-from psvreg.transforms.expressions import attach, col
+from psvreg.transforms.expressions import col
+from psvreg.transforms.frames import attach
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.tables import conform, named
 

@@ -27,8 +27,9 @@ def calculate(
 ) -> Results:
     """Every scenario, area, line loss, selection and verdict of a register, with the result tables as polars frames.
 
-    A `library` that is passed in keeps the fluid states that it solves, for the next call. `today` is the day
-    against which tests fall due and waivers expire. A `throughput` scales the loads that grow with it.
+    A `library` that is passed in keeps the fluid states that it solves, for the next call; reading `findings` adds
+    those of the checks. `today` is the day against which tests fall due and waivers expire. A `throughput` scales the
+    loads that grow with it.
     """
     return calculate_plant(register, assemble_plant(register, library or Library()), today, throughput)
 

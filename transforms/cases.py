@@ -3,7 +3,8 @@
 import polars as pl
 
 from psvreg.schemas.lists.scenarios import FIRE_SCENARIOS
-from psvreg.transforms.expressions import attach, col, first_by, picked
+from psvreg.transforms.expressions import col
+from psvreg.transforms.frames import attach, first_by, picked
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.scenarios import SCENARIOS
 from psvreg.transforms.scenarios.case import CASE

@@ -8,7 +8,8 @@ import polars as pl
 
 from psvreg.schemas import outputs
 from psvreg.transforms.doubts import STRAY
-from psvreg.transforms.expressions import NO_TEXT, attach, col, figure, holds, joined, text_if
+from psvreg.transforms.expressions import NO_TEXT, col, figure, holds, joined, text_if
+from psvreg.transforms.frames import attach
 from psvreg.transforms.parsing.text import cleaned, tag_key
 from psvreg.transforms.tables import conform
 

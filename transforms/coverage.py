@@ -3,7 +3,8 @@
 import polars as pl
 
 from psvreg.transforms.cases import INPUT_DATA, IS_FIRE
-from psvreg.transforms.expressions import attach, col, holds, picked, text_if
+from psvreg.transforms.expressions import col, holds, text_if
+from psvreg.transforms.frames import attach, picked
 from psvreg.transforms.plant import Plant
 
 _SIDE = "exchanger side"

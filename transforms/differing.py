@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from psvreg.transforms.expressions import attach, col
+from psvreg.transforms.expressions import col
+from psvreg.transforms.frames import attach
 from psvreg.transforms.plant import Plant
 
 _BY_SYSTEM = ("devices", "items", "systems", "equipment", "sides", "instruments", "stated_rows", "doubts")

@@ -4,7 +4,8 @@ import polars as pl
 
 from psvreg.schemas.lists.exchangers import SIDES
 from psvreg.schemas.units import BAR
-from psvreg.transforms.expressions import NO_NUMBER, NO_TEXT, attach, col, holds, lacking, text_if
+from psvreg.transforms.expressions import NO_NUMBER, NO_TEXT, col, holds, lacking, text_if
+from psvreg.transforms.frames import attach
 from psvreg.transforms.links import Links
 from psvreg.transforms.lookalikes import lookalikes
 from psvreg.transforms.parsing.text import name_key

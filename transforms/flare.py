@@ -3,8 +3,9 @@
 import polars as pl
 
 from psvreg.transforms.cases import IS_FIRE
-from psvreg.transforms.expressions import col, holds, picked, text_if
-from psvreg.transforms.governing import IS_CALCULATED
+from psvreg.transforms.expressions import col, holds, text_if
+from psvreg.transforms.frames import picked
+from psvreg.transforms.governing import APPLIES, IS_CALCULATED
 from psvreg.transforms.parsing.text import name_key
 from psvreg.transforms.plant import Plant
 
@@ -24,8 +25,7 @@ def _as_first_typed(name: str) -> pl.Expr:
 def _by_cause(cases: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """Each case once for every common `cause` that it belongs to."""
     kept = ("case_id", "system", "status", "scenario", "item", "phase", "load", "mw", "temperature")
-    applies = col("status").is_in(["calculated", "missing_data"])
-    cases = picked(cases, applies, *kept, "group", "event", "event_load", "protected_key")
+    cases = picked(cases, APPLIES, *kept, "group", "event", "event_load", "protected_key")
     zones = (
         plant.links.equipment.select("item_key", "fire_zone")
         .drop_nulls("fire_zone")

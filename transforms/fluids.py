@@ -6,7 +6,8 @@ import polars as pl
 
 from psvreg.schemas.lists import FLUIDS
 from psvreg.schemas.units import WATER_DENSITY
-from psvreg.transforms.expressions import col, first_by, is_blank, text_if
+from psvreg.transforms.expressions import col, text_if
+from psvreg.transforms.frames import first_by, is_blank
 from psvreg.transforms.library.substances import WATER, UnknownComposition, parse_composition
 
 PURE_WATER = f"{WATER}=1"

@@ -11,7 +11,8 @@ import polars as pl
 
 from psvreg.schemas.lists import LISTS
 from psvreg.schemas.register import Register
-from psvreg.transforms.expressions import attach, col, picked
+from psvreg.transforms.expressions import col
+from psvreg.transforms.frames import attach, picked
 from psvreg.transforms.links import named_devices
 from psvreg.transforms.results import Results
 

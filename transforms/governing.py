@@ -3,12 +3,14 @@
 import polars as pl
 
 from psvreg.transforms.cases import IS_FIRE
-from psvreg.transforms.expressions import attach, col, first_by, holds, picked, text_if
+from psvreg.transforms.expressions import col, holds, text_if
+from psvreg.transforms.frames import attach, first_by, picked
 from psvreg.transforms.parsing.text import name_key
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.relief_state import IS_OPEN
 
 IS_CALCULATED = col("status") == "calculated"
+APPLIES = col("status").is_in(["calculated", "missing_data"])
 _SETTLED = (
     "case_id", "system", "scenario", "item", "protected_item", "protected_key", "source", "group", "event", "status",
     "reason", "excluded", "missing", "stated_id", "superseded_by", "load_method", "regime", "load", "two_orifice_load",

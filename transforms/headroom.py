@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from psvreg.transforms.expressions import attach, capped, col, holds, picked
+from psvreg.transforms.expressions import capped, col, holds
+from psvreg.transforms.frames import attach, picked
 from psvreg.transforms.governing import IS_CALCULATED
 from psvreg.transforms.throughput import GROWS_WITH_THROUGHPUT
 

@@ -6,8 +6,9 @@ import polars as pl
 
 from psvreg.schemas.lists import LISTS
 from psvreg.schemas.register import TYPED, Register
-from psvreg.transforms.expressions import NO_TEXT, attach, col, only_where, picked, text_if
-from psvreg.transforms.parsing.text import tag_key
+from psvreg.transforms.expressions import NO_TEXT, col, text_if
+from psvreg.transforms.frames import attach, only_where, picked
+from psvreg.transforms.parsing.text import BARE_NUMBER, tag_key
 from psvreg.transforms.plant import Plant
 
 
@@ -52,7 +53,7 @@ def input_cells(register: Register) -> Iterator[pl.DataFrame]:
             yield cells.filter(col("value") != "").with_columns(
                 list=pl.lit(name),
                 column=pl.lit(column.name),
-                unit=text_if(col("value").str.contains(r"^[-+0-9.,e ]+$"), unit) if unit else NO_TEXT,
+                unit=text_if(col("value").str.contains(BARE_NUMBER), unit) if unit else NO_TEXT,
             )
 
 

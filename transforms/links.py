@@ -8,8 +8,9 @@ from psvreg.schemas.lists import LISTS
 from psvreg.schemas.lists.exchangers import SIDE_COLUMNS, SIDES
 from psvreg.schemas.lists.instruments import ELSEWHERE
 from psvreg.schemas.register import Register
-from psvreg.transforms.expressions import attach, col, holds
+from psvreg.transforms.expressions import col, holds
 from psvreg.transforms.fluids import named_directly, with_mixtures
+from psvreg.transforms.frames import attach
 from psvreg.transforms.lookalikes import with_suggestion
 from psvreg.transforms.parsing.rejections import rejections, set_aside
 from psvreg.transforms.parsing.text import cleaned, expand_pairs

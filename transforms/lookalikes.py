@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from psvreg.transforms.expressions import attach, col
+from psvreg.transforms.expressions import col
+from psvreg.transforms.frames import attach
 from psvreg.transforms.parsing.text import folded
 
 _LONGEST = 40

@@ -7,8 +7,9 @@ import polars as pl
 from psvreg.schemas.register import Register
 from psvreg.schemas.settings import Settings
 from psvreg.transforms.doubts import find_doubts, outside_api_520
-from psvreg.transforms.expressions import NO_TEXT, attach, barg, col, text_if
+from psvreg.transforms.expressions import NO_TEXT, barg, col, text_if
 from psvreg.transforms.fluids import stated_properties
+from psvreg.transforms.frames import attach
 from psvreg.transforms.library import Library
 from psvreg.transforms.lines.bores import ENDS
 from psvreg.transforms.links import Links, link

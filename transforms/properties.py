@@ -6,8 +6,9 @@ import polars as pl
 
 from psvreg.schemas.lists import FLUIDS
 from psvreg.schemas.units import BAR, GAS_CONSTANT, ZERO_CELSIUS
-from psvreg.transforms.expressions import NO_NUMBER, NO_TEXT, attach, col, figure, holds, is_blank, joined, text_if
+from psvreg.transforms.expressions import NO_NUMBER, NO_TEXT, col, figure, holds, joined, text_if
 from psvreg.transforms.fluids import PURE_WATER
+from psvreg.transforms.frames import attach, is_blank
 from psvreg.transforms.library import no_answer
 from psvreg.transforms.library.states import ABOVE_CRITICAL
 from psvreg.transforms.plant import Plant

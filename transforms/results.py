@@ -9,7 +9,7 @@ from psvreg.schemas import outputs
 from psvreg.schemas.register import Register
 from psvreg.transforms import audit_tables, checks, flare, inputs, tables
 from psvreg.transforms.checks.rule import Audit
-from psvreg.transforms.expressions import attach
+from psvreg.transforms.frames import attach
 from psvreg.transforms.headroom import headroom
 from psvreg.transforms.tables import conform, named, schema_of, with_case_ids
 from psvreg.transforms.working import Trace
@@ -131,6 +131,9 @@ class Results:
         verdicts = self.valve_selections["verdict"]
         by_verdict = {name: int((verdicts == name).sum()) for name in outputs.VERDICTS}
         return by_verdict | {"rejected": len(self.rejected_rows)}
+
+    def __repr__(self) -> str:
+        return f"Results({self.counts}; tables: {', '.join(table.name for table in outputs.RESULT_TABLES)})"
 
     def __getitem__(self, name: str) -> pl.DataFrame:
         frame: pl.DataFrame = getattr(self, name)

@@ -8,7 +8,8 @@ from scipy.sparse.csgraph import connected_components
 from psvreg import data
 from psvreg.schemas.lists import PSVS
 from psvreg.schemas.units import INCH, PSI
-from psvreg.transforms.expressions import attach, capped, col, floored, holds, lacking, picked, text_if
+from psvreg.transforms.expressions import capped, col, floored, holds, lacking, text_if
+from psvreg.transforms.frames import attach, picked
 from psvreg.transforms.lines.bores import with_bores
 from psvreg.transforms.links import Links
 

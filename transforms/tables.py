@@ -7,7 +7,8 @@ from psvreg.schemas.lists import EQUIPMENT, PSVS
 from psvreg.schemas.outputs import Table
 from psvreg.schemas.units import BAR, HOUR, ZERO_CELSIUS
 from psvreg.transforms.cases import INPUT_DATA
-from psvreg.transforms.expressions import attach, col, first_by, holds, joined, only_where, picked, text_if
+from psvreg.transforms.expressions import col, holds, joined, text_if
+from psvreg.transforms.frames import attach, first_by, only_where, picked
 from psvreg.transforms.plant import Plant
 
 _DTYPES = {outputs.TEXT: pl.String, outputs.NUMBER: pl.Float64, outputs.COUNT: pl.Int64, outputs.FLAG: pl.Boolean}

@@ -3,7 +3,8 @@
 import polars as pl
 
 from psvreg.transforms.cases import INPUT_DATA
-from psvreg.transforms.expressions import attach, col, figure, holds, joined, lacking, picked, text_if
+from psvreg.transforms.expressions import col, figure, holds, joined, lacking, text_if
+from psvreg.transforms.frames import attach, picked
 from psvreg.transforms.governing import IS_CALCULATED
 from psvreg.transforms.lines.bores import has_line
 from psvreg.transforms.plant import Plant

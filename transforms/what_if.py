@@ -12,7 +12,7 @@ from psvreg.schemas.register import TYPED, Header, Register
 from psvreg.transforms.expressions import col
 from psvreg.transforms.parsing.headers import recognise
 from psvreg.transforms.parsing.lists import parse_list
-from psvreg.transforms.parsing.text import tag_key
+from psvreg.transforms.parsing.text import BARE_NUMBER, tag_key
 
 
 def _rows(register: Register, name: str, key: str) -> list[int]:
@@ -47,7 +47,7 @@ def _locate(register: Register, change: str) -> tuple[str, int, str, str]:
         if understood.column:
             if len(rows) > 1:
                 raise PsvregError(f'--set "{change}": {key} is in rows {rows} of {name}. Name one as {name}:{rows[0]}.')
-            is_bare = re.fullmatch(r"[-+0-9.,e ]+", value)
+            is_bare = re.fullmatch(BARE_NUMBER, value)
             return name, rows[0], understood.column, f"{value} {understood.unit or '' if is_bare else ''}".strip()
     close = get_close_matches(header, [column.name for name in having for column in LISTS[name].columns], n=1)
     raise PsvregError(

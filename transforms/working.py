@@ -7,7 +7,8 @@ import polars as pl
 
 from psvreg.schemas.column import Column
 from psvreg.schemas.units import NUMBER, Dimension
-from psvreg.transforms.expressions import NO_TEXT, col, picked, text_if
+from psvreg.transforms.expressions import NO_TEXT, col, text_if
+from psvreg.transforms.frames import picked
 
 STATED, DEFAULT, CALCULATED, SETTING = map(pl.lit, ("stated", "default", "calculated", "setting"))
 _ALL_ROWS = pl.lit(True)

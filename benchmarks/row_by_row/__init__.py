@@ -117,7 +117,7 @@ def _check_system(system: System, plant: Plant, answers: Answers) -> None:
     duty, spares, installed = system.duty, system.spares, system.installed
     devices, doubted = duty + spares, set[str]()
     stand_in = dict.fromkeys((spare.tag for spare in spares), 0.0)
-    required, governing, to_install = 0.0, None, 0.0
+    required, governing, to_install, spare_needs = 0.0, None, 0.0, dict.fromkeys(stand_in, 0.0)
     for cases in events.values():
         by_device = [_size_device(cases, device, system, answers.lines, doubted) for device in devices]
         event_area, event_to_install, largest, event_stand_in = 0.0, 0.0, (0.0, ""), dict.fromkeys(stand_in, 0.0)
@@ -146,13 +146,15 @@ def _check_system(system: System, plant: Plant, answers: Answers) -> None:
         if event_area > required:
             required, governing = event_area, largest[1]
         to_install = max(to_install, event_to_install)
+        for spare, own in zip(spares, by_device[len(duty) :], strict=True):
+            spare_needs[spare.tag] = max(spare_needs[spare.tag], sum(filter(None, own)))
         for tag, used in event_stand_in.items():
             stand_in[tag] = max(stand_in[tag], used)
 
     is_incomplete = is_incomplete or not governing or any(device.tag in doubted for device in duty)
     capacity_used = required / installed if governing and installed else None
-    letter = _next_letter(to_install / len(duty)) if governing else None
     for device in devices:
+        letter = _next_letter((spare_needs.get(device.tag) or to_install) / len(duty)) if governing else None
         if (capacity_used or 0) > 1 or stand_in.get(device.tag, 0) > 1:
             verdict = "undersized"
         elif is_incomplete or device.tag in doubted:

@@ -52,7 +52,7 @@ SELECT
         if(selected_type <> valve_type,
            'The selection is a ' || selected_type || ' valve, but this device is listed as a '
             || if(valve_type = 'rupture_disk', 'rupture disk', valve_type || ' valve') || '.'
-            || if(device_count > 1, ' The selection is made for the whole system.', ''), NULL)
+            || if(duty_count > 1 AND NOT is_spare, ' The selection is made for all the duty devices.', ''), NULL)
     ], lambda caution: caution IS NOT NULL) AS cautions,
     if(selected_count <> duty_count,
        'The system needs ' || selected_count || ' of these valves on duty, and the register lists ' || duty_count

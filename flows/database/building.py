@@ -24,7 +24,7 @@ from psvreg.transforms.changes import find_changes
 from psvreg.transforms.tables import schema_of
 
 _ROWS_AT_ONCE, _BUCKETS = 240_000, 2**17
-_MEMORY_PER_THREAD, _MEMORY_PER_CASE = 200_000_000, 1000
+_MEMORY_PER_THREAD, _MEMORY_PER_CASE, _MOST_THREADS = 200_000_000, 1000, 8
 
 
 class _ArrowStream:
@@ -86,6 +86,8 @@ def _store(connection: duckdb.DuckDBPyConnection, table: Table, results: Results
 def build(connection: duckdb.DuckDBPyConnection, path: Path, results: Results, run: Row) -> pl.DataFrame:
     """Gives the `changes`. After the first run, the connection has the database before attached as `earlier`."""
     run_id, (threads,) = run["run_id"], connection.execute("SELECT current_setting('threads')").fetchall()[0]
+    threads = min(threads, _MOST_THREADS)
+    connection.execute(f"SET threads = {threads}")
     # Left alone, DuckDB would cache all that it reads of the database before.
     memory = max(_MEMORY_PER_THREAD * max(threads, 2), _MEMORY_PER_CASE * results.scenario_results.height)
     connection.execute(f"SET temp_directory = {sql_text(path.with_name('spill'))}; SET memory_limit = '{memory}B'")

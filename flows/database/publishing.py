@@ -84,5 +84,5 @@ def publish(results: Results, run: Row, out: Path) -> tuple[Path, pl.DataFrame]:
             return swap(new, out), changes
     except (OSError, duckdb.Error) as error:
         cause = str(error).splitlines()[0]
-        hint = "" if isinstance(error, duckdb.ProgrammingError) else " Is the disk full?"
+        hint = "" if isinstance(error, duckdb.ProgrammingError | duckdb.OutOfMemoryException) else " Is the disk full?"
         raise StoreError(f"{out / DATABASE} cannot be written, and is as it was.{hint} ({cause})") from error

@@ -211,7 +211,10 @@ def test_a_spare_is_selected_with_its_own_factors():
     area, inlet = 0.95 * 1.287 * 645.16, 1100 + 101.325
     load = area * 0.02703 * 0.975 * inlet / (300 / 29) ** 0.5
     plants, valve = Plants(), {"set_pressure": "10 barg", "orifice": "J", "spare": "no"}
-    spare = valve | {"spare": "yes", "rupture_disk": "yes"}
+    spare = valve | {"spare": "yes", "rupture_disk": "yes", "body_material": "stainless steel"}
     plants.add("S", [valve, spare], scenario={"load": f"{load} kg/h", "temperature": "300 K"})
-    found = {tag: (valve["verdict"], valve["selected_orifice"]) for tag, valve in plants.outcome.valves.items()}
-    assert found == {"S": ("adequate", "J"), "S+": ("undersized", "K")}
+    found = {
+        tag: (valve["verdict"], valve["selected_orifice"], valve["selected_material"])
+        for tag, valve in plants.outcome.valves.items()
+    }
+    assert found == {"S": ("adequate", "J", "carbon steel"), "S+": ("undersized", "K", "stainless steel")}

@@ -8,7 +8,8 @@ import polars as pl
 from psvreg.schemas.outputs import SEVERITIES
 from psvreg.transforms.checks import capacity_checks, device_checks, fluid_checks, item_checks, piping_checks
 from psvreg.transforms.checks.rule import Audit, Rule
-from psvreg.transforms.expressions import attach, col, holds, joined, picked, text_if
+from psvreg.transforms.expressions import col, holds, joined, text_if
+from psvreg.transforms.frames import attach, picked
 from psvreg.transforms.parsing.text import tag_key
 
 CHECKS: tuple[Rule, ...] = (

@@ -5,7 +5,8 @@ import polars as pl
 from psvreg.schemas.units import HOUR, ZERO_CELSIUS
 from psvreg.transforms.cases import IS_FIRE
 from psvreg.transforms.checks.rule import Audit, of_case, outcomes, percent
-from psvreg.transforms.expressions import attach, col, figure, holds, joined, lacking, picked, text_if
+from psvreg.transforms.expressions import col, figure, holds, joined, lacking, text_if
+from psvreg.transforms.frames import attach, picked
 from psvreg.transforms.governing import IS_CALCULATED
 from psvreg.transforms.loads import as_mass
 

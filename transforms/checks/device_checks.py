@@ -6,8 +6,10 @@ from psvreg.schemas.lists import PSVS
 from psvreg.schemas.units import DAY, PSI, ZERO_CELSIUS
 from psvreg.transforms.cases import IS_FIRE
 from psvreg.transforms.checks.rule import Audit, outcomes, percent
-from psvreg.transforms.expressions import attach, barg, col, figure, first_by, holds, lacking, picked, text_if
-from psvreg.transforms.selection import body_material, rated_entries, service_temperatures, within_rating
+from psvreg.transforms.expressions import barg, col, figure, holds, lacking, text_if
+from psvreg.transforms.frames import attach, first_by, picked
+from psvreg.transforms.governing import APPLIES
+from psvreg.transforms.ratings import body_material, rated_entries, service_temperatures, within_rating
 
 _SET = col("set_pressure")
 _ROUNDING = 1e-9
@@ -32,7 +34,7 @@ def _unless_blank(fails: pl.Expr) -> pl.Expr:
 
 def set_pressure(audit: Audit) -> pl.DataFrame:
     atmosphere, limits = audit.plant.atmosphere, audit.limits
-    applying = picked(audit.cases, col("status").is_in(["calculated", "missing_data"]), "system", "scenario")
+    applying = picked(audit.cases, APPLIES, "system", "scenario")
     fire_only = applying.group_by("system").agg(is_fire_only=IS_FIRE.all())
     is_additional = (col("duty_count") > 1) & holds(_SET > col("lowest_set"))
     limit = (

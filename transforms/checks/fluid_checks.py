@@ -5,14 +5,14 @@ import polars as pl
 from psvreg.schemas.units import BAR
 from psvreg.transforms.checks.rule import Audit, of_case, outcomes, percent
 from psvreg.transforms.expressions import col, figure, holds
-from psvreg.transforms.governing import IS_CALCULATED
+from psvreg.transforms.governing import APPLIES, IS_CALCULATED
 
-_APPLIES = col("status").is_in(["calculated", "missing_data"]) & col("fluid_name").is_not_null()
+_HAS_FLUID = APPLIES & col("fluid_name").is_not_null()
 
 
 def property_mismatch(audit: Audit) -> pl.DataFrame:
     """A stated property is far from the library's."""
-    cases = audit.cases.lazy().filter(_APPLIES, col("states_property") | col("mismatch").is_not_null())
+    cases = audit.cases.lazy().filter(_HAS_FLUID, col("states_property") | col("mismatch").is_not_null())
     message = pl.format(
         "{}: {}; the limit is {}. {}: correct it, or leave it blank",
         "fluid_name",
@@ -58,7 +58,7 @@ def flashing(audit: Audit) -> pl.DataFrame:
             + " is unknown, so it is sized as a liquid that does not flash. Give vapor_pressure, or a composition"
         )
     )
-    cases = audit.cases.lazy().filter(_APPLIES, is_liquid | on_the_way | boils)
+    cases = audit.cases.lazy().filter(_HAS_FLUID, is_liquid | on_the_way | boils)
     fails = pl.when(boils | on_the_way | in_valve | is_unknown).then(True).when(IS_CALCULATED).then(False)
     severity = pl.when(is_unknown).then(pl.lit("major")).otherwise(pl.lit("minor"))
     return audit.by_device(outcomes(cases, fails, of_case() + ": " + cause, severity, col("reason"), "item"))

@@ -8,7 +8,8 @@ from psvreg.schemas.lists import EXCHANGERS
 from psvreg.schemas.lists.equipment import VESSEL_KINDS
 from psvreg.transforms.checks.rule import Audit, outcomes
 from psvreg.transforms.doubts import outside_api_520
-from psvreg.transforms.expressions import attach, col, figure, first_by, holds, joined, lacking, text_if
+from psvreg.transforms.expressions import col, figure, holds, joined, lacking, text_if
+from psvreg.transforms.frames import attach, first_by
 from psvreg.transforms.properties import with_fluid, with_stored_phase
 from psvreg.transforms.scenarios.tube_rupture import screened_out
 

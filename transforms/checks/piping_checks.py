@@ -5,7 +5,8 @@ import polars as pl
 from psvreg.schemas.lists import PSVS
 from psvreg.schemas.units import BAR
 from psvreg.transforms.checks.rule import Audit, outcomes, percent, worst
-from psvreg.transforms.expressions import attach, barg, col, figure, holds, lacking, picked, text_if
+from psvreg.transforms.expressions import barg, col, figure, holds, lacking, text_if
+from psvreg.transforms.frames import attach, picked
 from psvreg.transforms.lines.bores import has_line
 from psvreg.transforms.sizing.back_pressure import highest_back_pressure
 

@@ -9,7 +9,8 @@ import polars as pl
 
 from psvreg.schemas.settings import CheckSettings
 from psvreg.transforms.coverage import scenario_coverage
-from psvreg.transforms.expressions import NO_TEXT, col, figure, first_by, holds, picked
+from psvreg.transforms.expressions import NO_TEXT, col, figure, holds
+from psvreg.transforms.frames import first_by, picked
 from psvreg.transforms.plant import Plant
 
 
@@ -76,7 +77,7 @@ def outcomes(
 
 def worst(frame: pl.DataFrame, by: pl.Expr) -> pl.DataFrame:
     """Each device's row with the largest value; of equal ones, the first."""
-    return first_by(frame, "device", -by.round_sig_figs(9))
+    return first_by(frame, "device", -by.round_sig_figs(9).fill_nan(float("inf")))
 
 
 def percent(share: pl.Expr | float) -> pl.Expr:

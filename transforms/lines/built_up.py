@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from psvreg.transforms.expressions import attach, capped, col, floored, holds, text_if, with_rows_replaced
+from psvreg.transforms.expressions import capped, col, floored, holds, text_if
+from psvreg.transforms.frames import attach, with_rows_replaced
 from psvreg.transforms.lines.bores import has_line
 from psvreg.transforms.lines.line import as_line, line_flow, with_flow_rule
 from psvreg.transforms.lines.pipe_flow import choking_pressure, upstream_pressure
@@ -49,7 +50,7 @@ def _agree(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
             high_gap=pl.when(~rises).then(gap).when(col("rose")).then(high_gap / 2).otherwise(high_gap),
             rose=rises,
         )
-        # The viscosity factor jumps at each standard orifice, so there may be no root. The upper bound is safe.
+        # Friction jumps at the onset of turbulence, and Kv at each orifice: with no root, the upper bound is safe.
         is_hemmed_in = holds(high - low < _NARROW * capped(low, ceiling - high)) & (round_ >= _USUAL_ROUNDS)
         is_hemmed_in |= round_ == _MOST_ROUNDS - 1
         settled.append(open_.filter(is_hemmed_in).select("duty", line_pressure=pl.coalesce(high, low + low_gap)))
@@ -74,8 +75,8 @@ def size_with_lines(duties: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     )
     is_raised = col("low_gap") > _NOISE * col("low")
     agreed = _agree(attach(first.filter(is_raised), duties, "duty"), plant)
-    if agreed.height:
-        raised = attach(agreed, duties, "duty").with_columns(
+    if (solved := agreed.drop_nulls("line_pressure")).height:
+        raised = attach(solved, duties, "duty").with_columns(
             back_pressure="line_pressure", back_pressure_origin=CALCULATED
         )
         sized = with_rows_replaced(sized, raised["duty"], size_duties(raised.drop("line_pressure"), plant))

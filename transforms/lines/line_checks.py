@@ -6,7 +6,8 @@ import polars as pl
 
 from psvreg.schemas.lists import PSVS
 from psvreg.schemas.units import BAR, GAS_CONSTANT
-from psvreg.transforms.expressions import attach, capped, col, figure, floored, holds
+from psvreg.transforms.expressions import capped, col, figure, floored, holds
+from psvreg.transforms.frames import attach
 from psvreg.transforms.lines.bores import has_line, pipe_table
 from psvreg.transforms.lines.built_up import EXIT_PRESSURE
 from psvreg.transforms.lines.line import TRUE_K, as_line

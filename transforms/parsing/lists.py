@@ -8,7 +8,7 @@ from psvreg.schemas.lists.instruments import PASSED_OVER
 from psvreg.schemas.register import FAULT, Source
 from psvreg.schemas.settings import Settings
 from psvreg.schemas.validation import OUT_OF_RANGE, find_faults, outside
-from psvreg.transforms.expressions import is_blank
+from psvreg.transforms.frames import is_blank
 from psvreg.transforms.parsing.dates import parse_date
 from psvreg.transforms.parsing.orifices import parse_orifice
 from psvreg.transforms.parsing.quantities import parse_quantities, to_si

@@ -9,7 +9,8 @@ from psvreg.schemas import units
 from psvreg.schemas.column import Column
 from psvreg.schemas.settings import Settings
 from psvreg.schemas.units import Dimension, Unit
-from psvreg.transforms.expressions import attach, col, holds, interpolate
+from psvreg.transforms.expressions import col, holds, interpolate
+from psvreg.transforms.frames import attach
 from psvreg.transforms.parsing.numbers import find_style, read_numbers, split_cells
 from psvreg.transforms.parsing.text import TEXT
 

@@ -6,6 +6,7 @@ from psvreg.schemas.column import Column
 from psvreg.schemas.register import TYPED
 
 TEXT = pl.col("text")
+BARE_NUMBER = r"^[-+0-9.,e ]+$"
 _DASHES = r"[\u2010-\u2015\u2212\ufe58\ufe63\uff0d]"
 _INVISIBLE = r"[\u00ad\u200b\u200e\u200f\u2060\ufeff]"
 _BLANK = r"(?i)^(|-+|[\u2010-\u2015\u2212]+|n/?a|n\.a\.?|tb[dac]|\(?hold\)?|null)$"

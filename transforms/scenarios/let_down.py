@@ -3,7 +3,8 @@
 import polars as pl
 
 from psvreg.schemas import units
-from psvreg.transforms.expressions import attach, capped, col, holds, lacking, text_if
+from psvreg.transforms.expressions import capped, col, holds, lacking, text_if
+from psvreg.transforms.frames import attach
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.properties import (
     FLASHES_SOMEWHERE,

@@ -3,7 +3,8 @@
 import polars as pl
 
 from psvreg.schemas.lists import SCENARIOS
-from psvreg.transforms.expressions import attach, col, holds, lacking, text_if
+from psvreg.transforms.expressions import col, holds, lacking, text_if
+from psvreg.transforms.frames import attach
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.scenarios.case import BOILING, BOILS, CASE, EXPANDS, GAS, LET_DOWN, LIQUID, STORED, as_cases
 

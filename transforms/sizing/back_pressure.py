@@ -3,7 +3,8 @@
 import polars as pl
 
 from psvreg.schemas.lists import PSVS
-from psvreg.transforms.expressions import NO_NUMBER, NO_TEXT, attach, col, first_by, holds, picked
+from psvreg.transforms.expressions import NO_NUMBER, NO_TEXT, col, holds
+from psvreg.transforms.frames import attach, first_by, picked
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.sizing.duties import size_duties
 
@@ -49,6 +50,9 @@ def needs_by_type(duties: pl.DataFrame, sized: pl.DataFrame, plant: Plant) -> pl
     too_high = holds(col("back_pressure") > highest_back_pressure(plant)) & ~vouched
     facts = ("duty", "system", "device", "event", "api_required", "back_pressure", "valve_type", "sizing_gap")
     counted = picked(sized, counts, *facts, post=post(plant), too_high=too_high)
+    # A spare that some case cannot be sized for would be selected for the others alone.
+    in_part = col("post").filter(col("sizing_gap").is_not_null(), col("post") != col("system"))
+    counted = counted.filter(~col("post").is_in(in_part.implode()))
     is_ruled_out = col("post").is_in(col("post").filter("too_high").implode())
     needs = [_needs(counted.filter(~is_ruled_out), 0)]
     if (ruled_out := counted.filter(is_ruled_out)).height:

@@ -5,7 +5,8 @@ import polars as pl
 from psvreg.schemas import units
 from psvreg.schemas.lists import PSVS
 from psvreg.transforms.cases import IS_FIRE
-from psvreg.transforms.expressions import NO_NUMBER, attach, capped, col, figure, holds, only_where, picked, text_if
+from psvreg.transforms.expressions import NO_NUMBER, capped, col, figure, holds, text_if
+from psvreg.transforms.frames import attach, only_where, picked
 from psvreg.transforms.lines.bores import ENDS
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.relief_state import IS_LIQUID, IS_OPEN, IS_VAPOUR

@@ -4,7 +4,8 @@ import polars as pl
 
 from psvreg.schemas import units
 from psvreg.schemas.lists import FLUIDS
-from psvreg.transforms.expressions import NO_NUMBER, NO_TEXT, attach, col, floored, holds, only_where, picked, text_if
+from psvreg.transforms.expressions import NO_NUMBER, NO_TEXT, col, floored, holds, text_if
+from psvreg.transforms.frames import attach, only_where, picked
 from psvreg.transforms.plant import Plant
 from psvreg.transforms.properties import LIBRARY, gas_density, look_up
 from psvreg.transforms.real_flux import flux_steps, with_real_flux

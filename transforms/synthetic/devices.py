@@ -5,8 +5,9 @@ import polars as pl
 
 from psvreg import data
 from psvreg.schemas.units import STANDARD_ATMOSPHERE, ZERO_CELSIUS
-from psvreg.transforms.expressions import attach, col, holds, text_if
-from psvreg.transforms.selection import rated_entries, within_rating
+from psvreg.transforms.expressions import col, holds, text_if
+from psvreg.transforms.frames import attach
+from psvreg.transforms.ratings import rated_entries, within_rating
 from psvreg.transforms.synthetic.capacity import kelvin, pascals
 from psvreg.transforms.synthetic.dice import Dice
 from psvreg.transforms.synthetic.process import (

@@ -7,7 +7,8 @@ import numpy as np
 import polars as pl
 
 from psvreg.schemas.units import BAR, STANDARD_ATMOSPHERE, ZERO_CELSIUS
-from psvreg.transforms.expressions import attach, col, holds, text_if
+from psvreg.transforms.expressions import col, holds, text_if
+from psvreg.transforms.frames import attach
 from psvreg.transforms.sizing.steam import saturation_temperature
 from psvreg.transforms.synthetic.catalogue import MIXED_GAS, SUBSTANCES
 from psvreg.transforms.synthetic.dice import Dice

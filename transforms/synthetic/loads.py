@@ -6,7 +6,8 @@ import polars as pl
 
 from psvreg.schemas.lists.instruments import KV_PER_CV
 from psvreg.schemas.units import BAR, HOUR
-from psvreg.transforms.expressions import attach, col, holds
+from psvreg.transforms.expressions import col, holds
+from psvreg.transforms.frames import attach
 from psvreg.transforms.geometry import horizontal_area, sphere_area, upright_area
 from psvreg.transforms.properties import gas_density
 from psvreg.transforms.scenarios.fire import fire_heat

@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from psvreg.transforms.expressions import attach, col
+from psvreg.transforms.expressions import col
+from psvreg.transforms.frames import attach
 from psvreg.transforms.synthetic.catalogue import MIXTURE_SERVICE, SERVICES, UNITS
 from psvreg.transforms.synthetic.dice import Dice
 

@@ -1,0 +1,40 @@
+"""A new scenario is one file and one line: here, the function that would be that file, and the line."""
+
+import polars as pl
+from pytest import approx
+
+from psvreg.dashboards.notes.equations import with_numbers
+from psvreg.schemas import units
+from psvreg.schemas.lists import EQUIPMENT
+from psvreg.transforms import cases
+from psvreg.transforms.scenarios.case import STORED, Derived, as_cases
+from psvreg.transforms.working import Step, given
+from support import Plants
+
+
+def pump_overspeed(plant):
+    flow = 1.3 * pl.col("normal_flow")
+    pumps = as_cases(
+        plant.equipment.filter(kind="pump"),
+        scenario="pump_overspeed",
+        load_method="130% of the normal flow",
+        regime=STORED,
+        flow=flow,
+        flow_basis=pl.col("normal_flow_basis"),
+    )
+    return Derived(
+        pumps, [given("Normal flow", "Wn", EQUIPMENT["normal_flow"]), Step("Inflow", "Wi", flow, units.FLOW, "1.3·Wn")]
+    )
+
+
+def test_it_is_sized_governs_and_shows_its_working(monkeypatch):
+    monkeypatch.setattr(cases, "SCENARIOS", (*cases.SCENARIOS, pump_overspeed))
+    plants, water = Plants(), {"phase": "liquid", "specific_gravity": 1}
+    plants.add("P", {"set_pressure": "10 barg", "orifice": "E"}, water, {"kind": "pump", "normal_flow": "12 t/h"})
+    outcome = plants.outcome
+    # API 520: A = 11.78·Q/Kd·√(G/ΔP), with 15.6 t/h of water as 260.3 L/min.
+    assert outcome.governing["P"]["required_area_mm2"] == approx(11.78 * 260.3 / 0.65 / 1100**0.5, rel=1e-3)
+    assert (outcome.governing["P"]["scenario"], outcome.verdicts["P"]) == ("pump_overspeed", "undersized")
+    lines = outcome.working(outcome.case("P", "pump_overspeed"))
+    assert with_numbers([lines["Wn"], lines["Wi"]], 1, 101_325) == "1.3 × 12000"
+    assert "pump_overspeed" in outcome.results.scenario_coverage["scenario"]
