@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
+from fluids.safety_valve import API526_A
 
 from benchmarks.row_by_row import Answers, CaseResult, LineResult, ValveResult
 from benchmarks.row_by_row.plant import COLUMNS, Lists
@@ -91,8 +92,11 @@ def compare(results: Results, answers: Answers) -> Agreement:
 
     # The script has no rating table, so its letter counts where psvreg keeps the type and number of valves.
     duty_count = (~pl.col("is_spare")).sum().over("system")
+    # Within the areas' tolerance of an orifice, either letter is right.
+    each = pl.col("selection_basis_mm2") / duty_count / 1e6
+    is_borderline = pl.any_horizontal((each / size - 1).abs() < TOLERANCES["area"] for size in API526_A)
     like_for_like = valves.filter(
-        pl.col("selected_type") == pl.col("valve_type"), pl.col("selected_count") == duty_count
+        pl.col("selected_type") == pl.col("valve_type"), pl.col("selected_count") == duty_count, ~is_borderline
     ).with_columns(letter="selected_orifice")
     script_letters = script_valves.join(like_for_like, on="psv_tag", how="semi")
     comparisons = [
@@ -105,6 +109,6 @@ def compare(results: Results, answers: Answers) -> Agreement:
         _compare("Governing area", "area", _VALVE_KEY, *solvable(valves, script_valves)),
         _compare("Capacity used", "capacity_used", _VALVE_KEY, *solvable(valves, script_valves)),
         _compare("Verdict", "verdict", _VALVE_KEY, valves, script_valves),
-        _compare("API letter", "letter", _VALVE_KEY, like_for_like, script_letters),
+        _compare("API letter", "letter", _VALVE_KEY, *solvable(like_for_like, script_letters)),
     ]
     return Agreement(comparisons, on_step.height)

@@ -24,7 +24,7 @@ def _check_agreement(plant: Path) -> None:
         row(each["quantity"], f"{each['compared']:,}", f"{each['differing']:,}", *limits)
     print(
         f"\nOutlet lines on a step of the equations, where no back pressure is a solution: {found['on_step']:,}. "
-        "Of their valves, only the loads, governing scenario, verdict and letter are compared."
+        "Of their valves, only the loads, governing scenario and verdict are compared."
     )
     if examples := [f"{each['quantity']}: {example}" for each in found["comparisons"] for example in each["examples"]]:
         raise BenchmarkError("\n".join(["The two disagree, so no ratio is given.", *examples]))

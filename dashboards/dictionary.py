@@ -12,6 +12,7 @@ from pydantic import BaseModel
 
 from psvreg.schemas.checks import CHECK_MEANINGS
 from psvreg.schemas.column import Column, ListSpec
+from psvreg.schemas.fleet import SITES
 from psvreg.schemas.lists import LISTS
 from psvreg.schemas.outputs import TABLES, Table
 from psvreg.schemas.settings import Settings
@@ -107,7 +108,7 @@ def data_dictionary() -> str:
         "Their limits are the `[checks]` settings. [The audit](audit.md) has the details.",
         _table(("Check", "Raised when"), ((f"`{name}`", meaning) for name, meaning in CHECK_MEANINGS.items())),
         "## Result tables",
-        *(part for table in TABLES for part in _result(table)),
+        *(part for table in (*TABLES, SITES) for part in _result(table)),
     ]
     return "\n\n".join(parts) + "\n"
 

@@ -6,7 +6,7 @@ from psvreg.schemas.lists.scenarios import FIRE_SCENARIOS
 from psvreg.transforms.expressions import col
 from psvreg.transforms.frames import attach, first_by, picked
 from psvreg.transforms.plant import Plant
-from psvreg.transforms.scenarios import SCENARIOS
+from psvreg.transforms.scenarios import derivations
 from psvreg.transforms.scenarios.case import CASE
 from psvreg.transforms.scenarios.stated import apply_stated
 from psvreg.transforms.working import Trace, trace
@@ -31,7 +31,7 @@ def gather_cases(plant: Plant) -> tuple[pl.DataFrame, list[Trace]]:
     """The cases, each with its `relieving_pressure`; and the working of their loads."""
     frames: list[pl.DataFrame] = []
     working: list[Trace] = []
-    for derive in SCENARIOS:
+    for derive in derivations():
         derived = derive(plant)
         frame = derived.frame.with_columns(case_id=pl.int_range(pl.len()) + sum(map(len, frames)))
         working.append(trace(frame, derived.steps, 1, col("excluded").is_null()))

@@ -3,6 +3,7 @@
 import base64
 import gzip
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -20,6 +21,7 @@ MOST_VALVES, MOST_ROWS, MOST_NOTES = 100_000, 30_000, 6_000
 """What one page holds: rows of the register, rows of any other table, and calculation notes. The worst come first."""
 _SYSTEMS_IN_A_BLOCK, _TREND_RUNS, _CODED_ABOVE = 400, 90, 3000
 _NOTE_HEAD = ("verdict_reason", "missing")
+Frames = Mapping[str, pl.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ def _columns(frame: pl.DataFrame) -> str:
     return frame.select(pl.exclude(texts).implode(), *(_coded(frame[name]) for name in texts)).write_json()[1:-1]
 
 
-def _block(frames: Mapping[str, pl.DataFrame]) -> str:
+def _block(frames: Frames) -> str:
     text = "{" + ",".join(f'"{name}":{_columns(frame)}' for name, frame in frames.items()) + "}"
     return base64.b64encode(gzip.compress(text.encode(), compresslevel=2, mtime=0)).decode()
 
@@ -53,13 +55,13 @@ def _described(view: View) -> dict[str, Any]:
     return {name: value for name, value in asdict(view).items() if name != "sql"}
 
 
-def _note_blocks(sections: Mapping[str, pl.DataFrame], blocks: pl.DataFrame) -> dict[str, str]:
+def _note_blocks(sections: Mapping[str, pl.DataFrame], blocks: pl.DataFrame) -> dict[str, Frames]:
     parts = {
         name: frame.join(blocks, on="system", maintain_order="left").partition_by("block", as_dict=True)
         for name, frame in sections.items()
     }
     return {
-        f"notes-{block}": _block({name: part[block,] for name, part in parts.items() if (block,) in part})
+        f"notes-{block}": {name: part[block,] for name, part in parts.items() if (block,) in part}
         for block in blocks["block"].unique().sort()
     }
 
@@ -93,7 +95,7 @@ def page_data(connection: DuckDBPyConnection, run: Row, system: UnitSystem) -> P
                 "rows": frames["rows"].join(noted, on="psv_tag", how="left", maintain_order="left"),
                 "turns": turns,
             }
-        blocks[name] = _block(frames)
+        blocks[name] = frames
     formulas = sections["working"]["formula"].drop_nulls().unique().sort()
     config = {
         "units": system,
@@ -112,4 +114,5 @@ def page_data(connection: DuckDBPyConnection, run: Row, system: UnitSystem) -> P
         "plainNumber": wording.PLAIN_NUMBER,
         "most": {"notes": MOST_NOTES, "rows": notes.MOST_ROWS, "worked": notes.MOST_WORKED},
     }
-    return PageData(config, blocks)
+    with ThreadPoolExecutor() as pool:
+        return PageData(config, dict(zip(blocks, pool.map(_block, blocks.values()), strict=True)))

@@ -1,5 +1,6 @@
 """The `psvreg` command. Each command imports what it needs, so that the light ones start at once."""
 
+import atexit
 import gc
 import io
 import sys
@@ -38,8 +39,9 @@ def verify(markdown: Path | None) -> None:
 
 
 def main() -> None:
-    # Importing the libraries makes a million objects, none of them garbage.
+    # Importing the libraries makes a million objects, none of them garbage, neither now nor at exit.
     gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     # Windows gives redirected output a code page that has no ² or √.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -1,34 +1,36 @@
-"""A new scenario is one file and one line: here, the function that would be that file, and the line."""
+"""A new scenario takes one file and one line."""
 
-import polars as pl
 from pytest import approx
 
 from psvreg.dashboards.notes.equations import with_numbers
-from psvreg.schemas import units
-from psvreg.schemas.lists import EQUIPMENT
-from psvreg.transforms import cases
-from psvreg.transforms.scenarios.case import STORED, Derived, as_cases
-from psvreg.transforms.working import Step, given
+from psvreg.transforms import scenarios
 from support import Plants
 
+THE_FILE = """
+from psvreg.schemas import units
+from psvreg.schemas.lists import EQUIPMENT
+from psvreg.transforms.expressions import col
+from psvreg.transforms.scenarios.case import STORED, Derived, as_cases
+from psvreg.transforms.working import Step, given
 
-def pump_overspeed(plant):
-    flow = 1.3 * pl.col("normal_flow")
-    pumps = as_cases(
+def derive(plant):
+    cases = as_cases(
         plant.equipment.filter(kind="pump"),
         scenario="pump_overspeed",
         load_method="130% of the normal flow",
         regime=STORED,
-        flow=flow,
-        flow_basis=pl.col("normal_flow_basis"),
+        flow=1.3 * col("normal_flow"),
+        flow_basis=col("normal_flow_basis"),
     )
-    return Derived(
-        pumps, [given("Normal flow", "Wn", EQUIPMENT["normal_flow"]), Step("Inflow", "Wi", flow, units.FLOW, "1.3·Wn")]
-    )
+    inflow = Step("Inflow", "Wi", col("flow"), units.FLOW, "1.3·Wn")
+    return Derived(cases, [given("Normal flow", "Wn", EQUIPMENT["normal_flow"]), inflow])
+"""
 
 
-def test_it_is_sized_governs_and_shows_its_working(monkeypatch):
-    monkeypatch.setattr(cases, "SCENARIOS", (*cases.SCENARIOS, pump_overspeed))
+def test_it_is_sized_governs_and_shows_its_working(tmp_path, monkeypatch):
+    (tmp_path / "pump_overspeed.py").write_text(THE_FILE, encoding="utf-8")
+    monkeypatch.setattr(scenarios, "__path__", [*scenarios.__path__, str(tmp_path)])
+    monkeypatch.setattr(scenarios, "_FILES", (*scenarios._FILES, "pump_overspeed"))
     plants, water = Plants(), {"phase": "liquid", "specific_gravity": 1}
     plants.add("P", {"set_pressure": "10 barg", "orifice": "E"}, water, {"kind": "pump", "normal_flow": "12 t/h"})
     outcome = plants.outcome

@@ -1,28 +1,29 @@
-"""The overpressure scenarios that follow from the lists. A new one is a file here and a line in `SCENARIOS`."""
+"""The overpressure scenarios that follow from the lists. A new one is a file here and a line in `_FILES`."""
 
 from collections.abc import Callable
+from importlib import import_module
 
 from psvreg.transforms.plant import Plant
-from psvreg.transforms.scenarios import (
-    blocked_outlet,
-    control_valve_failure,
-    fire_liquid_full,
-    fire_unwetted,
-    fire_wetted,
-    reflux_failure,
-    thermal_expansion,
-    tube_rupture,
-)
 from psvreg.transforms.scenarios.case import Derived
 
-SCENARIOS: tuple[Callable[[Plant], Derived], ...] = (
-    fire_wetted.derive,
-    fire_unwetted.derive,
-    fire_liquid_full.derive,
-    thermal_expansion.derive_for_exchangers,
-    thermal_expansion.derive_for_equipment,
-    tube_rupture.derive,
-    control_valve_failure.derive,
-    blocked_outlet.derive,
-    reflux_failure.derive,
+_FILES = (
+    "fire_wetted",
+    "fire_unwetted",
+    "fire_liquid_full",
+    "thermal_expansion",
+    "tube_rupture",
+    "control_valve_failure",
+    "blocked_outlet",
+    "reflux_failure",
 )
+
+
+def derivations() -> list[Callable[[Plant], Derived]]:
+    """Each file's `derive`, or its several `derive_…`."""
+    found = []
+    for file in _FILES:
+        own = [each for name, each in vars(import_module(f"{__name__}.{file}")).items() if name.startswith("derive")]
+        if not own:
+            raise ImportError(f"the scenario {file} has no function derive")
+        found += own
+    return found
