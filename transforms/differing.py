@@ -15,7 +15,7 @@ def _fingerprints(plant: Plant) -> pl.DataFrame:
     """By system, of every row that it is calculated from and of the fluids that those name."""
     fluids = plant.fluids.select("fluid_key", digest=pl.struct(pl.all()).hash())
     members = plant.items.select("item_key", "system")
-    frames = [getattr(plant, name) for name in _BY_SYSTEM]
+    frames: list[pl.DataFrame] = [getattr(plant, name) for name in _BY_SYSTEM]
     frames += [
         attach(rows, members, "item_key").drop_nulls("system") for rows in (plant.links.equipment, plant.links.sides)
     ]

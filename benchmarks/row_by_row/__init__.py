@@ -10,8 +10,8 @@ every other column, code and fluid, and on the same plant it does this much more
 - it checks the links between the lists, and says in words what is missing or ruled out, by file and row;
 - it selects a valve from the rating table, and another type where the back pressure calls for one;
 - it finds each outlet's velocity, reaction force and noise, and the pipe sizes that would pass;
-- it runs the audit's checks, words their findings and applies the waivers;
-- it tabulates scenario coverage, flare loads, headroom, the inputs, and the working of every case.
+- once its tables are read, it runs the audit's checks, words their findings and applies the waivers;
+- then it also tabulates scenario coverage, flare loads, headroom, the inputs, and the working of every case.
 """
 
 from collections import defaultdict
