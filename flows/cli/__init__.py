@@ -1,6 +1,5 @@
 """The `psvreg` command. Each command imports what it needs, so that the light ones start at once."""
 
-import atexit
 import gc
 import io
 import sys
@@ -39,9 +38,8 @@ def verify(markdown: Path | None) -> None:
 
 
 def main() -> None:
-    # Importing the libraries makes a million objects, none of them garbage, neither now nor at exit.
+    # Importing the libraries makes a million objects, none of them garbage.
     gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
     # Windows gives redirected output a code page that has no ² or √.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
