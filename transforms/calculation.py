@@ -4,7 +4,7 @@ from datetime import date
 
 from psvreg.schemas.register import Register
 from psvreg.transforms.cases import INPUT_DATA, gather_cases
-from psvreg.transforms.checks.rule import Audit
+from psvreg.transforms.checks.rule import DUTY_COLUMNS, LINE_COLUMNS, Audit
 from psvreg.transforms.expressions import col
 from psvreg.transforms.governing import governing_cases, settle_cases, with_events, with_shares
 from psvreg.transforms.library import Library
@@ -51,6 +51,7 @@ def calculate_plant(
     lines = check_lines(duties, plant)
     devices = judge(plant, cases, duties, governing, starved_devices(lines, plant))
     selections = select_valves(needs_by_type(paired, duties, plant), cases, plant, register.valve_table)
+    duties, lines = duties.select(DUTY_COLUMNS), lines.select(LINE_COLUMNS)
     return Results(
         register,
         Audit(plant, cases, governing, duties, lines, devices, selections, register.valve_table, today or date.today()),

@@ -13,6 +13,17 @@ from psvreg.transforms.expressions import NO_TEXT, col, figure, holds
 from psvreg.transforms.frames import first_by, picked
 from psvreg.transforms.plant import Plant
 
+# All that checks and tables read of these frames. The rest is let go, to save memory.
+DUTY_COLUMNS = (
+    "case_id", "device", "event", "valve_type", "device_basis", "inlet_pressure", "destination_pressure",
+    "back_pressure", "line_pressure",
+)  # fmt: skip
+LINE_COLUMNS = (
+    "case_id", "device", "psv_tag", "scenario", "line_flow", "rated_area", "inlet_bore", "outlet_bore", "inlet_loss",
+    "inlet_share", "built_up", "outlet_mach", "exit_velocity", "exit_chokes", "is_fast", "reaction_force", "noise",
+    "recommended_inlet_size", "recommended_outlet_size",
+)  # fmt: skip
+
 
 @dataclass(frozen=True)
 class Audit:
