@@ -55,8 +55,8 @@ class Column:
     """For some choices, the words that add nothing. `NAME_is_plain` says that a cell has no others."""
     blank_words: str | None = None
     """A regular expression for words that say what a blank says."""
-    must_be_settled: bool = False
-    """A blank makes a statement, so that "TBD" is a bad cell and no blank."""
+    must_be_settled: pl.Expr | bool = False
+    """The rows in which a blank says that there is none, so that "TBD" is a bad cell and no blank."""
     safe_end: End | None = None
     """The end of a range that needs the larger valve."""
     keeps_other_end: bool = False
@@ -75,6 +75,9 @@ class Column:
 
     def needed_where(self, rows: pl.Expr) -> "Column":
         return replace(self, needed=rows)
+
+    def settled(self, rows: pl.Expr | bool = True) -> "Column":
+        return replace(self, must_be_settled=rows)
 
     @property
     def never_needed(self) -> "Column":

@@ -9,7 +9,7 @@ from psvreg.schemas.column import Column, ListSpec
 from psvreg.schemas.register import FAULT, OR, TYPED, Source
 from psvreg.schemas.settings import Settings
 from psvreg.transforms.expressions import col
-from psvreg.transforms.parsing.lists import distinct_cells, text_of
+from psvreg.transforms.parsing.lists import distinct_cells, is_pending, text_of
 from psvreg.transforms.parsing.places import AT, PER_SHEET, letters_of, place_column, row_of
 from psvreg.transforms.parsing.text import cleaned, tag_key
 from psvreg.transforms.parsing.words import parse_words
@@ -54,6 +54,9 @@ def by_record(cells: pl.DataFrame, columns: Sequence[Column], settings: Settings
     merged = repeated.filter(IS_FIRST)
     for column in (column for column in columns if column.name in cells and repeated.height and column.name != "tag"):
         one, differing = _one_cell(repeated, column, settings)
+        if column.must_be_settled is not False:
+            pending = repeated.filter(is_pending(col(column.name), column, settings))[one.columns]
+            one = pl.concat([one, pending]).unique("record", keep="first")
         merged = merged.drop(one.columns[1:]).join(one, on="record", how="left", maintain_order="left")
         faults.append(differing)
     return pl.concat([cells.filter(~is_repeated), merged], how="diagonal").sort("row"), pl.concat(faults)

@@ -254,7 +254,7 @@ EQUIPMENT = ListSpec(
             3.0,
             "additional area|piping allowance",
             default=0.0,
-        ),
+        ).settled(pl.col("fire_area").is_null()),
         quantity(
             "fire_area",
             "Area exposed to fire, in place of the geometry and `extra_area`.",
@@ -272,8 +272,8 @@ EQUIPMENT = ListSpec(
             2e4,
             "bare tube area|bare surface|bare tube surface|bare surface area",
         ).safest("high"),
-        flag("blocked_in", "It can be shut in full of liquid.", False, "can be blocked in"),
-        heat("heat_input", "Heat that reaches it while blocked in.", "tracing duty", "the sun"),
+        flag("blocked_in", "It can be shut in full of liquid.", False, "can be blocked in").settled(),
+        heat("heat_input", "Heat that reaches it while blocked in.", "tracing duty", "the sun").settled(),
         temperature(
             "heating_temperature",
             "The hottest that this heat can make it, such as the temperature of the steam in a coil. For a "
@@ -334,7 +334,7 @@ EQUIPMENT = ListSpec(
         ).never_needed,
         flag(
             "foaming", "Its liquid foams as it boils, so that it vents as a homogeneous mixture.", False, "foams|foamy"
-        ).worded(must_be_settled=True),
+        ).settled(),
         *TANK_COLUMNS,
         text(
             "quantity", "Identical items under this tag, which a fire may reach together.", kind="count", if_blank="one"

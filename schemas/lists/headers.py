@@ -1,5 +1,7 @@
 """The flare and vent headers, as segments that each lead to the next."""
 
+import polars as pl
+
 from psvreg.schemas import units
 from psvreg.schemas.column import ListSpec, choice, one_of, pressure, quantity, text
 from psvreg.schemas.lists.psvs import SCHEDULES
@@ -36,7 +38,9 @@ HEADERS = ListSpec(
             (*units.DN_INCHES.values(), *units.LARGE_DN_INCHES.values()),
             "line size|pipe size|NPS|DN|nominal size|nominal diameter|nominal pipe size",
         ).loosely("nb|nd", "nominal nom line pipe header"),
-        choice("schedule", "Pipe schedule.", SCHEDULES, "pipe schedule|line schedule|sch|sched", default="STD"),
+        choice("schedule", "Pipe schedule.", SCHEDULES, "pipe schedule|line schedule|sch|sched", default="STD").settled(
+            pl.col("diameter").is_null()
+        ),
         quantity(
             "diameter",
             "Bore, in place of size and schedule. A drum is a segment of its own diameter.",
@@ -72,7 +76,9 @@ HEADERS = ListSpec(
             500.0,
             "K|fittings|sum K|total K|K factor|fittings loss|loss coefficient",
             default=0.0,
-        ).safest("high"),
+        )
+        .safest("high")
+        .settled(),
         pressure(
             "exit_pressure",
             "Pressure at the end of the last segment, with the loss of the seal and the tip. On any other, the least "

@@ -121,7 +121,9 @@ INSTRUMENTS = ListSpec(
             2e5,
             "bypass valve cv|bypass",
             default=0.0,
-        ).safest("high"),
+        )
+        .safest("high")
+        .settled(),
         quantity("bore", "Bore of a restriction orifice.", units.BORE, 1e-4, 1.5, "orifice bore|orifice diameter"),
         quantity(
             "discharge_coefficient",

@@ -8,6 +8,13 @@ from psvreg.schemas.lists.shared import NOTE, PLANT_UNIT, REMARKS, UNREAD_LOAD, 
 
 VENT_TYPES = ("pressure_vacuum_vent", "emergency_vent", "open_vent")
 _IS_VENT = pl.col("valve_type").is_in(VENT_TYPES).fill_null(False)
+_BACK_PRESSURES = pl.col(*(f"{part}_back_pressure" for part in ("superimposed", "variable", "total", "built_up")))
+# A header's pressure is solved, and a named destination with no figure at all has its worse reading.
+_RESTS_ON_BACK_PRESSURE = pl.col("header").is_null() & (
+    pl.col("discharges_to").is_null() | pl.any_horizontal(_BACK_PRESSURES.is_not_null())
+)
+_LACKS_TOTAL = _RESTS_ON_BACK_PRESSURE & pl.col("total_back_pressure").is_null()
+_LACKS_BUILT_UP = pl.all_horizontal(pl.col("built_up_back_pressure", "outlet_length", "outlet_fittings_k").is_null())
 _OF_VALVE = "psv prv rv sv valve device"
 SCHEDULES = {"STD": "standard|std wt", "XS": "extra strong|XH", "XXS": "double extra strong|XXH"} | {
     number: f"sch {number}|schedule {number}|S{number}"
@@ -40,7 +47,10 @@ def _line(end: str, *also: str) -> list[Column]:
     is_described = pl.any_horizontal(pl.col(f"{end}_length", f"{end}_fittings_k").is_not_null())
     size, schedule, bore, *rest = (column.prefixed(end, *also) for column in _LINE)
     is_described |= _IS_VENT
-    return [*(column.needed_where(is_described) for column in (size, schedule, bore)), *rest]
+    return [
+        *(column.needed_where(is_described) for column in (size, schedule, bore)),
+        *(column.settled(is_described) for column in rest),
+    ]
 
 
 def _count(name: str, meaning: str, aliases: str, if_blank: str) -> Column:
@@ -242,7 +252,9 @@ PSVS = ListSpec(
             "One is fitted to a vent, which then needs `inlet_fittings_k`: 0 if its ratings allow for it.",
             False,
             "flame arrestor|arrester|arrestor",
-        ).needed_where(_IS_VENT),
+        )
+        .needed_where(_IS_VENT)
+        .settled(_IS_VENT & pl.col("inlet_fittings_k").is_null()),
         flag(
             "modulating", "It opens only as far as the load needs, so its lines carry the required flow.", False
         ).never_needed,
@@ -251,13 +263,15 @@ PSVS = ListSpec(
             "An installed spare: it adds no capacity.",
             False,
             "standby|installed spare|is spare|duty spare|duty standby",
-        ),
+        ).settled(),
         flag(
             "rupture_disk",
             "A rupture disk is fitted upstream of the valve.",
             False,
             "rupture disc|bursting disc|bursting disk|rupture disk upstream|rupture disc upstream|RD upstream",
-        ).loosely("rd|burst disk|burst disc", "installed fitted inlet at with combination upstream present"),
+        )
+        .loosely("rd|burst disk|burst disc", "installed fitted inlet at with combination upstream present")
+        .settled(),
         _factor(
             "kd",
             "Certified, derated discharge coefficient, used with `orifice_area`.",
@@ -326,7 +340,8 @@ PSVS = ListSpec(
             "const back pressure|const superimposed back pressure|constant back p|superimposed constant"
             "|static back pressure|flare pressure|header pressure|flare header pressure"
         )
-        .safest("high"),
+        .safest("high")
+        .settled(_LACKS_TOTAL),
         quantity(
             "variable_back_pressure",
             "What the superimposed back pressure may rise by, if that is given as its constant part.",
@@ -337,7 +352,8 @@ PSVS = ListSpec(
             default=0.0,
         )
         .loosely("var back pressure|var superimposed back pressure|variable back p")
-        .safest("high"),
+        .safest("high")
+        .settled(_LACKS_TOTAL),
         pressure(
             "total_back_pressure",
             "All back pressure together. It counts if it exceeds its parts.",
@@ -346,7 +362,8 @@ PSVS = ListSpec(
         .loosely(
             "backpress|backpr|outlet pressure|discharge pressure|counter pressure|exhaust pressure|p2|pb|b p", _OF_VALVE
         )
-        .safest("high"),
+        .safest("high")
+        .settled(_RESTS_ON_BACK_PRESSURE & _LACKS_BUILT_UP),
         quantity(
             "built_up_back_pressure",
             "Rise in outlet pressure while the valve relieves. With an outlet line, the larger counts.",
@@ -357,7 +374,8 @@ PSVS = ListSpec(
             default=0.0,
         )
         .loosely("build up back pressure|buildup back pressure|developed back pressure")
-        .safest("high"),
+        .safest("high")
+        .settled(_LACKS_TOTAL & _LACKS_BUILT_UP),
         material(
             "body_material",
             "Body material, for the rating table.",
@@ -379,6 +397,7 @@ PSVS = ListSpec(
         )
         .loosely("segment|tie in|tie in segment|lateral", "flare relief header")
         .worded(blank_words=r"(?i)^(none|no|nil|(to )?(atm\.?|atmos\.?|atmosphere|grade|safe location))$")
+        .settled()
         .never_needed,
         quantity(
             "elevation",

@@ -203,7 +203,7 @@ SCENARIOS = ListSpec(
             "gas generation rate|gas evolution rate",
             may_be_zero=True,
         )
-        .worded(must_be_settled=True)
+        .settled(pl.col("load").is_null())
         .needed_where(pl.col("load").is_null()),
         flag("use_derived", "Keep the derived load, and take only fluid, temperature and group from here.", False),
         text(

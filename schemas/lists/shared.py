@@ -23,7 +23,7 @@ def tag(meaning: str, aliases: str) -> Column:
 
 
 def group(meaning: str) -> Column:
-    return text("group", meaning, "common cause|relief group", if_blank="relieves alone")
+    return text("group", meaning, "common cause|relief group", if_blank="relieves alone").settled()
 
 
 def material(name: str, meaning: str, aliases: str, if_blank: str) -> Column:

@@ -53,7 +53,9 @@ _COLUMNS = (
         1.0,
         1e4,
         "steam out U",
-    ).safest("high"),
+    )
+    .safest("high")
+    .settled(),
 )
 TANK_COLUMNS = tuple(column.never_needed for column in _COLUMNS[:-1]) + _COLUMNS[-1:]
 """A bad cell is left out, and is then named as missing where a tank needs it."""

@@ -7,7 +7,7 @@ from psvreg.schemas.lists import INSTRUMENTS, SCENARIOS
 from psvreg.schemas.register import FAULT, Source
 from psvreg.schemas.settings import Settings
 from psvreg.schemas.validation import OUT_OF_RANGE, find_faults, outside
-from psvreg.transforms.frames import attach, collect_all, is_blank
+from psvreg.transforms.frames import among, attach, collect_all, is_blank, picked
 from psvreg.transforms.parsing.instruments import passing_flow
 from psvreg.transforms.parsing.places import row_places
 from psvreg.transforms.parsing.quantities import parse_quantities, to_si
@@ -16,6 +16,7 @@ from psvreg.transforms.parsing.text import PENDING, TEXT, cleaned, expand_pairs,
 from psvreg.transforms.parsing.words import parse_words
 
 _BOOKKEEPING = {"pair": pl.String, "pair_letter": pl.String, "set_aside": pl.String, "source": pl.String}
+_UNSETTLED = "is still open, and the verdict may turn on it: fill it in, or clear the cell if there is none"
 
 
 def empty_list(spec: ListSpec) -> pl.DataFrame:
@@ -27,8 +28,6 @@ def text_of(cell: pl.Expr, column: Column, settings: Settings) -> pl.Expr:
     text = cleaned(cell)
     if column.kind == "note":
         return pl.coalesce(text, pl.when(cell.str.strip_chars() != "").then(cell))
-    if column.must_be_settled:
-        text = pl.coalesce(text, pl.when(cell.str.contains(PENDING)).then(cell))
     if column.blank_words:
         text = pl.when(~text.str.contains(column.blank_words)).then(text)
     if not (own_words := settings.values.get(column.name)):
@@ -37,6 +36,13 @@ def text_of(cell: pl.Expr, column: Column, settings: Settings) -> pl.Expr:
     meanings = dict(words.select(name_key(pl.col("own").str.strip_chars()), "meant").iter_rows())
     word = name_key(pl.coalesce(text, cell.str.strip_chars()))
     return word.replace_strict(meanings, default=text, return_dtype=pl.String).replace("", None)
+
+
+def is_pending(cell: pl.Expr, column: Column, settings: Settings) -> pl.Expr:
+    """Whether it says that a value is still to come, and the settings do not say what to take for that."""
+    own_words = pl.Series(list(settings.values.get(column.name, ())), dtype=pl.String)
+    is_mapped = name_key(cell.str.strip_chars()).is_in(name_key(pl.lit(own_words).str.strip_chars()).implode())
+    return cell.str.contains(PENDING) & ~is_mapped
 
 
 def distinct_cells(cells: pl.Series, column: Column, settings: Settings) -> pl.LazyFrame:
@@ -103,6 +109,17 @@ def _validate(
     return [part.drop("index") for part in found]
 
 
+def _unsettled(spec: ListSpec, frame: pl.DataFrame, source: Source, settings: Settings) -> list[pl.DataFrame]:
+    faults = []
+    for column in spec.columns:
+        if column.must_be_settled is False or column.name not in source.cells:
+            continue
+        if (rows := picked(source.cells, is_pending(pl.col(column.name), column, settings), "row")).height:
+            rows = rows.filter(among(rows["row"], frame.filter(column.must_be_settled)["row"]))
+            faults.append(rows.with_columns(column=pl.lit(column.name), reason=pl.lit(_UNSETTLED)))
+    return faults
+
+
 def _unneeded(spec: ListSpec, frame: pl.DataFrame, faults: pl.DataFrame) -> pl.Expr:
     """For faults: whether no calculation can need the cell."""
     optional = [
@@ -158,7 +175,7 @@ def parse_list(spec: ListSpec, source: Source, settings: Settings) -> tuple[pl.D
     key = spec[spec.key[0]]
     if key.kind == "tag":
         frame = expand_pairs(frame, key.name)
-    faults += _validate(spec, frame, source, parsed, settings)
+    faults += _validate(spec, frame, source, parsed, settings) + _unsettled(spec, frame, source, settings)
     all_faults = pl.concat(part.cast(FAULT) for part in faults).join(frame, on="row", how="semi", maintain_order="left")
     # What reading has gathered was never typed under such a header, so it is no cell to reject.
     all_faults = all_faults.filter(~pl.col("column").is_in([column.name for column in spec.gathered]))

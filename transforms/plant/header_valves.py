@@ -4,9 +4,9 @@ import polars as pl
 
 from psvreg.schemas.register import Register
 from psvreg.transforms.expressions import NO_TEXT, col, holds, text_if
-from psvreg.transforms.frames import among, attach, fetched, paired, picked, stacked
+from psvreg.transforms.frames import among, attach, fetched, paired, picked
 from psvreg.transforms.frames.index import Index
-from psvreg.transforms.parsing.text import PENDING, name_key, spaced, tag_key
+from psvreg.transforms.parsing.text import name_key, spaced, tag_key
 from psvreg.transforms.plant.frames import Segments, Unjoined
 from psvreg.transforms.plant.header_tree import names_of
 from psvreg.transforms.plant.lookalikes import with_suggestion
@@ -64,10 +64,7 @@ def on_headers(
     )
     rows = rows.with_columns(unknown=pl.when(col("segment").is_null()).then("header_key"))
     rejector.note_unknown("psvs", rows.drop_nulls("unknown"), "header", names, _UNKNOWN)
-    typed, cells = bad_cells.select(row="record", typed="value"), register.sources["psvs"].cells
-    if "header" in cells:
-        typed = stacked(typed, picked(cells, col("header").str.contains(PENDING), "row", typed="header"))
-    rows = attach(with_suggestion(rows, "unknown", names), typed, "row")
+    rows = attach(with_suggestion(rows, "unknown", names), bad_cells.select(row="record", typed="value"), "row")
     is_lost = col("segment").is_null() & pl.coalesce("header", "typed").is_not_null()
     lost = pl.format('its header "{}" ' + _UNKNOWN, pl.coalesce("header", "typed")) + DID_YOU_MEAN.fill_null("")
     rows = rows.with_columns(
