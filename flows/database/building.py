@@ -18,6 +18,7 @@ from psvreg.flows.database.definitions import (
 )
 from psvreg.flows.database.snapshots import differing_snapshots
 from psvreg.schemas import outputs
+from psvreg.schemas.header_tables import HEADER_FLOWS
 from psvreg.schemas.outputs import sql_text
 from psvreg.schemas.table import Table
 from psvreg.transforms import Results
@@ -25,7 +26,7 @@ from psvreg.transforms.changes.between_runs import find_changes
 from psvreg.transforms.tables.conforming import schema_of
 
 _ROW_GROUP, _TABLES_AT_ONCE, _BUCKETS = 122_880, 2, 2**17
-_LONGEST = (outputs.INPUTS, outputs.WORKING, outputs.SCENARIO_RESULTS)
+_LONGEST = (outputs.INPUTS, outputs.WORKING, outputs.SCENARIO_RESULTS, HEADER_FLOWS)
 _MEMORY_PER_THREAD, _MEMORY_PER_VALVE, _MOST_THREADS = 125_000_000, 2500, 8
 
 

@@ -2,7 +2,7 @@
 
 from psvreg.transforms.fluids.frames import States
 from psvreg.transforms.frames.declared import FLAG, KEY, NUMBER, TEXT, Frame
-from psvreg.transforms.plant.frames import Devices
+from psvreg.transforms.plant.frames import Devices, Segments
 from psvreg.transforms.scenarios.frames import Loads, Particulars
 from psvreg.transforms.sizing.frames import Likeness, Outcomes, Piped, Sized, Valves
 from psvreg.transforms.sizing.header.frames import Causes, Exposures, Flows
@@ -79,9 +79,10 @@ class LineChecks(Frame):
 
 
 class SegmentFlows(Frame):
-    """One row for each cause that is reported, and segment."""
+    """One row for each cause that is reported, and segment that a load of it passes through."""
 
     COLUMNS = {
+        **Segments.some("last"),
         **Flows.some("cause", "segment", "flow", "inlet", "outlet"),
         **Causes.some("is_common"),
         "mach": (NUMBER, "The true Mach number at the outlet."),

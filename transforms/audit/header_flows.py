@@ -1,13 +1,11 @@
 """Each segment in each cause that is reported: the common ones, and each system's own largest load."""
 
-import numpy as np
 import polars as pl
 
 from psvreg.transforms.audit.frames import SegmentFlows
 from psvreg.transforms.equations.junction import contraction_k, junction_k
-from psvreg.transforms.expressions import Figures, col, floored, holds, solved
-from psvreg.transforms.frames import among, attach, collect, fetched, first_by, paired, stacked
-from psvreg.transforms.frames.index import Index
+from psvreg.transforms.expressions import Figures, col, holds, solved
+from psvreg.transforms.frames import among, attach, collect, fetched, first_by
 from psvreg.transforms.plant.assembly import Plant
 from psvreg.transforms.sizing.governing import Sizing
 from psvreg.transforms.sizing.header.frames import Flows
@@ -43,33 +41,11 @@ def _junction_k(tees: bool) -> pl.Expr:
     return solved(k, *map(col, _LEG), *(col(f"next_{name}") for name in (*_LEG, "inlet")), col("is_branch"))
 
 
-def _with_idle(rows: pl.DataFrame, plant: Plant) -> pl.DataFrame:
-    """In a common cause, every other segment of a header stands at the pressure where it joins the flow."""
-    segments = plant.segments[["segment", "last", "next", "exit_pressure"]].drop_nulls("last")
-    every = paired(rows.filter("is_common", depth=0)[["cause", "last"]], segments, "last")
-    found = Index(rows[["cause", "segment"]]).find(every[["cause", "segment"]])
-    toward = Index(every[["cause", "segment"]]).find(every[["cause", "next"]])
-    toward = np.where(found >= 0, np.arange(every.height), toward)
-    while not np.array_equal(further := toward[toward], toward):
-        toward = further
-    idle = every.with_columns(inlet=rows["inlet"].gather(found[toward])).filter(found < 0)
-    pressure = pl.when(fetched(plant.segments, "segment", "problem")[0].is_null()).then(
-        floored(col("inlet"), col("exit_pressure"))
-    )
-    still = dict.fromkeys(("flow", "mach", "momentum", "wet_flow"), 0.0)
-    return stacked(
-        rows,
-        idle.select(
-            "cause", "segment", "last", inlet=pressure, outlet=pressure, is_choked=False, is_common=True, **still
-        ),
-    )
-
-
 def segment_flows(flows: Flows, header: Header, plant: Plant) -> SegmentFlows:
     pipes = collect(as_pipes(flows, plant))
     joined = fetched(pipes, "next_row", **{f"next_{name}": name for name in (*_LEG, "inlet")})
     rows = pipes.with_columns(joined).select(
-        *("cause", "segment", "depth", "flow", "inlet", "outlet"),
+        *("cause", "segment", "flow", "inlet", "outlet"),
         *fetched(plant.segments, "segment", "last"),
         *fetched(header.causes, "cause", "is_common"),
         mach=MACH,
@@ -80,6 +56,5 @@ def segment_flows(flows: Flows, header: Header, plant: Plant) -> SegmentFlows:
         temperature=TEMPERATURE,
         wet_flow=pl.when(col("liquid") > 0).then(WET_FLOW).otherwise(0.0),
     )
-    rows = _with_idle(rows, plant)
     gaps = header.inflows.filter(IS_GAP, "adds").select("cause", *fetched(plant.segments, "segment", "last"))
     return SegmentFlows.of(rows.with_columns(is_too_low=among(rows[["cause", "last"]], gaps)))

@@ -56,6 +56,10 @@ def with_header_limits(events: pl.DataFrame, sizing: Sizing, plant: Plant) -> pl
     # Halving the logarithm is as exact for a headroom of 5% as for one of 5,000%.
     high = np.log1p(np.maximum(most, 0.0))
     is_free, low = passes(pl.Series(np.expm1(high))).to_numpy() | (most <= 0), np.zeros(events.height)
+    is_bound = ~pl.Series(is_free)
+    paths = [
+        (path, own) for path, duties in paths if (own := duties.filter(is_bound.gather(duties["event_row"]))).height
+    ]
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
         is_within = passes(pl.Series(np.expm1(middle))).to_numpy()

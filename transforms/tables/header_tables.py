@@ -4,10 +4,11 @@ import polars as pl
 
 from psvreg.schemas.header_tables import HEADER_FLOWS, HEADER_SEGMENTS, HEADER_VALVES
 from psvreg.schemas.units import BAR, HOUR, ZERO_CELSIUS
-from psvreg.transforms.expressions import col
-from psvreg.transforms.frames import among, fetched, paired, stacked
+from psvreg.transforms.expressions import col, floored
+from psvreg.transforms.frames import among, fetched, paired, stacked, taken
 from psvreg.transforms.tables.calculated import Calculated
-from psvreg.transforms.tables.conforming import conform, named, schema_of
+from psvreg.transforms.tables.conforming import conform, named, rounded, schema_of
+from psvreg.transforms.tables.idle_segments import idle_segments
 
 
 def _gauge(name: str, calculated: Calculated) -> pl.Expr:
@@ -35,12 +36,30 @@ def header_segments(calculated: Calculated) -> pl.DataFrame:
     )
 
 
+def _with_idle(table: pl.DataFrame, calculated: Calculated) -> pl.DataFrame:
+    """An idle segment's row is that of the flow which it joins, and is gathered once, in its place."""
+    flows, segments = calculated.segment_flows, calculated.plant.segments
+    moving = flows[["segment"]].with_row_index("row").with_columns(is_moving=True)
+    rows = pl.concat([moving, idle_segments(flows, segments).with_columns(is_moving=False)])
+    rows = rows.sort(flows["cause"].cast(pl.UInt64).gather(rows["row"]) * segments.height + rows["segment"])
+    own = segments.select("tag", least=rounded(col("exit_pressure") / BAR), is_sound=col("problem").is_null())
+    rows = taken(table, rows["row"]).hstack(taken(own, rows["segment"])).with_columns(rows["is_moving"])
+    pressure = pl.when("is_sound").then(floored(col("inlet_pressure_bara"), col("least")))
+    idle = {
+        **dict.fromkeys(("flow_kg_h", "mach", "rho_v2_pa", "wet_flow_kg_h"), pl.lit(0.0)),
+        **dict.fromkeys(("junction_k", "mw", "temperature_c"), pl.lit(None)),
+        **dict.fromkeys(("inlet_pressure_bara", "outlet_pressure_bara"), pressure),
+        "is_choked": pl.lit(False),
+    }
+    mixed = (pl.when("is_moving").then(name).otherwise(value).alias(name) for name, value in idle.items())
+    return rows.with_columns(*mixed, segment="tag").select(table.columns)
+
+
 def header_flows(calculated: Calculated) -> pl.DataFrame:
     if (flows := calculated.segment_flows).is_empty():
         return pl.DataFrame(schema=schema_of(HEADER_FLOWS))
-    order = col("cause").cast(pl.UInt64) * calculated.plant.segments.height + col("segment")
-    return conform(
-        flows.sort(order),
+    moving = conform(
+        flows,
         HEADER_FLOWS,
         cause=fetched(calculated.header.causes, "cause", "cause_name")[0],
         segment=fetched(calculated.plant.segments, "segment", "tag")[0],
@@ -51,6 +70,7 @@ def header_flows(calculated: Calculated) -> pl.DataFrame:
         temperature_c=col("temperature") - ZERO_CELSIUS,
         wet_flow_kg_h=col("wet_flow") * HOUR,
     )
+    return _with_idle(moving, calculated)
 
 
 def _relieving(calculated: Calculated, devices: pl.DataFrame) -> pl.DataFrame:

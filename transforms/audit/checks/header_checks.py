@@ -8,8 +8,7 @@ from psvreg.schemas.units import HOUR
 from psvreg.transforms.audit.checks.rule import Audit, outcomes
 from psvreg.transforms.equations.standard_sizes import header_sizes
 from psvreg.transforms.expressions import barg, col, figure, floored, text_if
-from psvreg.transforms.frames import attach, fetched, first_by
-from psvreg.transforms.frames.totals import any_of, totals
+from psvreg.transforms.frames import among, attach, fetched, first_by
 
 _TRICKLE = 1000 / HOUR
 _NO_FLOW = pl.coalesce(
@@ -22,12 +21,14 @@ _NO_FLOW = pl.coalesce(
 def _worst(audit: Audit, by: str) -> pl.DataFrame:
     """Each segment in the cause with the most of that. `area` is that of its bore."""
     flows = audit.segment_flows.filter(col("flow") > 0)
-    gaps = totals(audit.segment_flows, "segment", is_too_low=any_of("is_too_low"))
-    rows = attach(audit.plant.segments, first_by(flows.drop("is_too_low"), "segment", -col(by)), "segment")
+    rows = attach(audit.plant.segments, first_by(flows.drop("is_too_low", "last"), "segment", -col(by)), "segment")
+    gaps = audit.segment_flows.filter("is_too_low")
+    is_too_low = among(rows["segment"], gaps["segment"]) | among(rows["last"], gaps.filter("is_common")["last"])
     # A larger segment discharges into the same pressure, unless this one choked.
     after = audit.segment_flows.select("cause", next="segment", after="inlet")
-    return attach(attach(rows, gaps, "segment"), after, ["cause", "next"]).with_columns(
+    return attach(rows, after, ["cause", "next"]).with_columns(
         *fetched(audit.causes, "cause", "cause_name"),
+        is_too_low=is_too_low,
         system=pl.lit(None, pl.UInt32),
         area=pi / 4 * col("bore") ** 2,
         denser=floored(col("outlet") / pl.coalesce("after", "exit_pressure"), 1.0),
