@@ -344,6 +344,21 @@ def test_a_valve_over_its_limit_names_the_segment_and_the_size_that_would_clear_
     assert (both["clearing_size_in"], both["cure"]) == (None, "enlarge BOTH-2 to 16 in and BOTH-1 to 16 in")
 
 
+F.segment("VAST", "VAST flare", 48, 3000)
+F.valve("VAST-A", "VAST", 1, set_pressure="2 barg")
+F.valve("VAST-B", "VAST", 2500, set_pressure="60 barg", valve_type="pilot", orifice="T")
+F.segment("THIN", "THIN flare", 24, 50)
+F.valve("THIN-A", "THIN", outlet_diameter="4 in", outlet_length="100 m")
+
+
+def test_a_valve_that_no_size_of_header_clears_says_what_else_would():
+    cures = dict(F.outcome.results.header_valves.filter(cause=POWER)[["psv_tag", "cure"]].iter_rows())
+    assert at(2501, 84, 3000) - ATMOSPHERE > 0.1 * 2e5
+    assert cures["VAST-A"] == "VAST loses most, and no standard size will do: divide the header's load"
+    assert pipe(nitrogen(20), 4 * INCH, 100, EXIT)[0] - EXIT > 0.1 * 10e5
+    assert cures["THIN-A"].startswith("no size of the header will do: enlarge its outlet line")
+
+
 def derated(inches):
     flares = Flares()
     flares.segment("MAIN", "flare", metres=300, diameter="", size=f"{inches} in")
