@@ -272,7 +272,17 @@ FLOW = Dimension(
 )
 VOLUME_FLOW = Dimension("volume flow", tuple(u for u in FLOW.units if u.basis == "volume"), "L/min", "gpm")
 MOLAR_FLOW = Dimension("molar flow", tuple(u for u in FLOW.units if u.basis == "molar"), "kmol/h", "lbmol/h")
-LIQUID_RATE = Dimension("volume flow", (*VOLUME_FLOW.units, *_units(("gal/h|gph", US_GALLON / HOUR))), "m³/h", "gpm")
+LIQUID_RATE = Dimension(
+    "flow of liquid",
+    (
+        *VOLUME_FLOW.units,
+        *_units(("gal/h|gph", US_GALLON / HOUR), ("m³/d", 1 / DAY), ("m³/min", 1 / 60), basis="volume"),
+        *(unit for unit in FLOW.units if unit.basis == "mass"),
+    ),
+    "m³/h",
+    "gpm",
+    bases={"volume": "m³/s", "mass": "kg/s"},
+)
 NORMAL_AIR = 29.0 * _NORMAL_M3
 """kg in a normal cubic metre, with API 2000's molar mass."""
 AIR_FLOW = Dimension(

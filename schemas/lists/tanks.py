@@ -1,13 +1,13 @@
 """The columns of the equipment list that tanks have."""
 
 from psvreg.schemas import units
-from psvreg.schemas.column import Column, flag, quantity, temperature
+from psvreg.schemas.column import Column, Limit, flag, quantity, temperature
 
 
 def _rate(name: str, meaning: str, aliases: str) -> Column:
-    return (
-        quantity(name, meaning, units.LIQUID_RATE, 0.0, 20.0, aliases).loosely("", "max maximum liquid").safest("high")
-    )
+    limits = (Limit(0.0, 20.0, basis="volume"), Limit(0.0, 2e4, basis="mass"))
+    rate = Column(name, meaning, "quantity", tuple(aliases.split("|")), units.LIQUID_RATE, limits)
+    return rate.loosely("", "max maximum liquid").safest("high")
 
 
 _COLUMNS = (

@@ -13,6 +13,7 @@ from psvreg.transforms.parsing.places import row_places
 from psvreg.transforms.parsing.quantities import parse_quantities, to_si
 from psvreg.transforms.parsing.rejections import rejections, set_aside
 from psvreg.transforms.parsing.text import PENDING, TEXT, cleaned, expand_pairs, is_error, leading_tag, name_key
+from psvreg.transforms.parsing.vacuum_pairs import with_vacuums_apart
 from psvreg.transforms.parsing.words import parse_words
 
 _BOOKKEEPING = {"pair": pl.String, "pair_letter": pl.String, "set_aside": pl.String, "source": pl.String}
@@ -144,6 +145,7 @@ def _with_source(frame: pl.DataFrame, spec: ListSpec, source: Source) -> pl.Data
 
 def parse_list(spec: ListSpec, source: Source, settings: Settings) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The list in SI, and its rejected cells."""
+    source = with_vacuums_apart(spec, source, settings)
     parsed = _parse_distinct(spec, source, settings)
     values, faults = [source.cells["row"]], [source.faults]
     is_sound = pl.col("error").is_null()

@@ -74,7 +74,7 @@ def to_si(magnitude: pl.Expr, atmosphere: float) -> pl.Expr:
         .when(basis == "vacuum")
         .then(magnitude.abs() * col("factor"))
         .when(basis == "remaining")
-        .then(atmosphere - magnitude * col("factor"))
+        .then(pl.when(magnitude >= 0).then(atmosphere - magnitude * col("factor")))
         .when(basis == "saybolt")
         .then(_from_saybolt(magnitude))
         .otherwise(magnitude * col("factor") + col("offset") + (basis == "gauge") * atmosphere)

@@ -5,12 +5,12 @@ import polars as pl
 from psvreg.schemas import units
 from psvreg.schemas.units import STANDARD_ATMOSPHERE, ZERO_CELSIUS
 from psvreg.transforms.equations import venting
-from psvreg.transforms.expressions import NO_NUMBER, capped, col, floored, holds, text_if
+from psvreg.transforms.expressions import capped, col, floored, holds, text_if
 from psvreg.transforms.fluids.properties import Question
 from psvreg.transforms.fluids.words import VAPOURS, Asked, FlowBasis, Phase
 from psvreg.transforms.frames import attach, collect, picked
 from psvreg.transforms.frames.reasons import Doubt, because, lacks
-from psvreg.transforms.frames.working import CALCULATED, DEFAULT, LIBRARY, SETTING, Step, first_of, origin_of
+from psvreg.transforms.frames.working import CALCULATED, DEFAULT, LIBRARY, OF_FLUID, SETTING, Step, first_of, origin_of
 from psvreg.transforms.plant.assembly import Plant
 from psvreg.transforms.scenarios import tank
 from psvreg.transforms.scenarios.case import NO_CASES, Derived
@@ -25,6 +25,9 @@ _THICKNESS, _CONDUCTIVITY, _THERMAL = col("insulation_thickness"), col("insulati
 _IS_INSULATED = holds((_THICKNESS > 0) & _CONDUCTIVITY.is_not_null())
 _ROOF_MAY_BE_BARE = Doubt("{source} lacks insulated_share, and its roof may be bare", "with only its shell insulated")
 _MAY_FILL_FASTER = Doubt("{source} has a fill_rate below the flow of a pump that feeds it", "filled by that pump")
+_MAY_EMPTY_FASTER = Doubt(
+    "{source} has an empty_rate below the flow of a pump that draws from it", "emptied by that pump"
+)
 _MAY_BE_LARGER = Doubt(
     "{source} has a volume far below that of its diameter and length: give the whole volume, not the working one",
     "with the volume of its dimensions",
@@ -37,26 +40,36 @@ _AS_STORED = Question(
 )
 
 
-def _feeds(plant: Plant) -> pl.DataFrame:
-    """For each tank, the vapour pressure of its `feed_fluid`, infinite for a gas; and the flow of its largest pump."""
+def _feed_pressure(plant: Plant) -> pl.DataFrame:
+    """For each tank, the vapour pressure of its `feed_fluid`, infinite for a gas."""
     feeds = plant.fluids.described(plant.tanks.lazy().with_columns(fluid_id="feed_fluid_id"))
     feeds = plant.fluids.look_up(feeds, _AS_STORED, ["vapor_pressure", "problem"])
     is_gas = holds(col("fluid_phase") != Phase.LIQUID) | col("lib_problem").is_not_null()
     pressure = pl.when(is_gas).then(float("inf")).otherwise(pl.coalesce("vapor_pressure", "lib_vapor_pressure"))
-    pumps = picked(plant.sources, (col("kind") == "pump") & ~col("is_downstream"), "item_id", "flow", "flow_basis")
-    volume = pl.when(flow_basis=FlowBasis.MASS).then(col("flow") / units.WATER_DENSITY).otherwise("flow")
-    largest = pumps.group_by("item_id").agg(pumped=volume.max())
-    return attach(collect(feeds.select("item_id", feed_pressure=pressure)), largest, "item_id").drop("item_id")
+    return collect(feeds.select(feed_pressure=pressure))
+
+
+def _largest_pump(plant: Plant, *, draws: bool) -> pl.Expr:
+    """For each tank, the volume flow of the largest pump of the line list that feeds it, or that draws from it."""
+    is_wanted = (col("kind") == "pump") & (col("is_downstream") == draws)
+    pumps = picked(plant.sources, is_wanted, "item_id", "flow", is_mass=holds(col("flow_basis") == FlowBasis.MASS))
+    largest = pumps.group_by("item_id").agg(
+        mass=col("flow").filter("is_mass").max(), volume=col("flow").filter(~col("is_mass")).max()
+    )
+    own = attach(plant.tanks[["item_id"]], largest, "item_id")
+    return pl.max_horizontal(own["volume"], pl.lit(own["mass"]) / col("stored_density").fill_null(units.WATER_DENSITY))
 
 
 def _tanks(plant: Plant) -> pl.LazyFrame:
-    tanks = plant.fluids.look_up(tank.described_tanks(plant), _AS_STORED, ["vapor_pressure", "bulk_mw", "problem"])
+    asked = ["vapor_pressure", "bulk_mw", "liquid_density", "problem"]
+    tanks = plant.fluids.look_up(tank.described_tanks(plant), _AS_STORED, asked)
     whole = pl.coalesce("volume", tank.GEOMETRIC_VOLUME)
     in_scope = (whole <= venting.LARGEST_IN_ANNEX) & ~holds(_T > venting.HOTTEST_IN_ANNEX) & ~holds(_THICKNESS > 0)
     return tanks.with_columns(
         whole=whole,
         stored_vapor_pressure=pl.coalesce("vapor_pressure", "lib_vapor_pressure"),
         in_annex=holds(in_scope) & (plant.settings.tanks.method == "annex_a"),
+        stored_density=pl.coalesce("liquid_density", "lib_liquid_density"),
         covered=col("insulated_share").fill_null(1.0),
         knows_latitude=plant.settings.latitude is not None,
     ).with_columns(reduction=_reduction(col("covered")))
@@ -66,7 +79,7 @@ def _reduction(share: pl.Expr) -> pl.Expr:
     return pl.when(_IS_INSULATED).then(venting.insulation_reduction(_THICKNESS, _CONDUCTIVITY, share)).otherwise(1.0)
 
 
-def _doubts(exponent: float, pumped: pl.Expr = NO_NUMBER) -> dict[str, pl.Expr]:
+def _doubts(exponent: float, pumped: pl.Expr, may_be_faster: Doubt) -> dict[str, pl.Expr]:
     shell = pl.when(tank.IS_STANDING).then(1 - tank.ROOF / tank.SURFACE).otherwise(1.0).fill_null(0.0)
     bare = pl.when(_IS_INSULATED, col("insulated_share").is_null(), shell < 1).then(
         _reduction(shell) / col("reduction")
@@ -80,13 +93,24 @@ def _doubts(exponent: float, pumped: pl.Expr = NO_NUMBER) -> dict[str, pl.Expr]:
     return {
         "margin": 1 + more,
         "margin_reason": pl.coalesce(
-            _MAY_FILL_FASTER.where(faster > 0), _MAY_BE_LARGER.where(larger > 1), _ROOF_MAY_BE_BARE.where(bare > 1)
+            may_be_faster.where(faster > 0), _MAY_BE_LARGER.where(larger > 1), _ROOF_MAY_BE_BARE.where(bare > 1)
         ),
     }
 
 
+def _is_by_mass(rate: str) -> pl.Expr:
+    return holds((col(f"{rate}_basis") == "mass") & (col(rate) > 0))
+
+
+def _by_volume(rate: str) -> pl.Expr:
+    return col(rate) / pl.when(_is_by_mass(rate)).then("stored_density").otherwise(1.0)
+
+
 def _lacks(rate: str, rating: dict[str, pl.Expr]) -> pl.Expr:
-    return lacks({"volume, or diameter and length": _VOLUME.is_null(), rate: col(rate).is_null(), **rating})
+    return pl.coalesce(
+        lacks({"volume, or diameter and length": _VOLUME.is_null(), rate: col(rate).is_null(), **rating}),
+        because(_by_volume(rate).is_null(), f"{{source}} gives {rate} by mass, and its fluid lacks liquid_density"),
+    )
 
 
 def _method() -> pl.Expr:
@@ -94,10 +118,27 @@ def _method() -> pl.Expr:
 
 
 def _steps(rate: str, name: str, factor: Step, thermal: pl.Expr, heavy: tuple[Step, ...] = ()) -> tuple[Step, ...]:
-    insulated = _IS_INSULATED & ~_IN_ANNEX
+    insulated, by_mass = _IS_INSULATED & ~_IN_ANNEX, _is_by_mass(rate)
     return (
         Step("Tank volume", "V", _VOLUME, units.TANK_VOLUME, origin=origin_of(col("volume"), CALCULATED)),
-        Step(name, "ql", col(rate), units.LIQUID_RATE, origin=origin_of(col(rate))),
+        Step(f"{name} by mass", "Wl", col(rate), units.FLOW, origin=origin_of(col(rate)), where=by_mass),
+        Step(
+            "Density in the tank",
+            "ρ",
+            col("stored_density"),
+            units.DENSITY,
+            origin=origin_of(col("liquid_density"), LIBRARY),
+            stated_for=OF_FLUID,
+            where=by_mass,
+        ),
+        Step(
+            name,
+            "ql",
+            _by_volume(rate),
+            units.LIQUID_RATE,
+            text_if(by_mass, "Wl/ρ"),
+            pl.when(by_mass).then(CALCULATED).otherwise(origin_of(col(rate))),
+        ),
         Step(
             "Vapour pressure in the tank",
             "Pv",
@@ -163,7 +204,7 @@ def derive_out(plant: Plant) -> Derived:
     as_air = floored((mw / venting.AIR_MW * ZERO_CELSIUS / _T).sqrt(), 1.0)
     tanks = (
         _tanks(plant)
-        .with_columns(_feeds(plant))
+        .with_columns(_feed_pressure(plant))
         .with_columns(is_volatile=is_volatile, climate=venting.climate(plant.settings.latitude)[0])
     )
     in_annex = venting.annex_thermal_in(_VOLUME) * pl.when("is_volatile").then(1.0).otherwise(0.6)
@@ -179,7 +220,7 @@ def derive_out(plant: Plant) -> Derived:
         .otherwise(venting.thermal_out(col("climate"), _VOLUME, col("reduction"))),
         heaviness=pl.when(_T > venting.HOTTEST_IN_ANNEX).then(as_air).otherwise(1.0),
     )
-    tanks = tanks.with_columns(moved=col("per_liquid") * col("fill_rate"))
+    tanks = tanks.with_columns(moved=col("per_liquid") * _by_volume("fill_rate"))
     tanks = tanks.with_columns(air_flow=col("heaviness") * (col("moved") + _THERMAL))
     boils = holds(_VP >= plant.atmosphere) | holds(_T < _REFRIGERATED) | holds(col("fluid_phase").is_in(VAPOURS))
     cases = tank.as_air_cases(
@@ -198,7 +239,7 @@ def derive_out(plant: Plant) -> Derived:
         ),
         load_method=_method(),
         thermal_flow=col("heaviness") * _THERMAL,
-        **_doubts(0.9, col("pumped")),
+        **_doubts(0.9, _largest_pump(plant, draws=False), _MAY_FILL_FASTER),
     )
     heavy = Step(
         "Factor for hot, heavy vapour",
@@ -223,7 +264,7 @@ def derive_in(plant: Plant) -> Derived:
         thermal=pl.when(_IN_ANNEX).then(venting.annex_thermal_in(_VOLUME)).otherwise(by_climate),
         heaviness=1.0,
     )
-    tanks = tanks.with_columns(moved=col("per_liquid") * col("empty_rate"))
+    tanks = tanks.with_columns(moved=col("per_liquid") * _by_volume("empty_rate"))
     cases = tank.as_air_cases(
         tanks.with_columns(air_flow=col("moved") + _THERMAL),
         "tank_inbreathing",
@@ -231,7 +272,7 @@ def derive_in(plant: Plant) -> Derived:
         excluded=tank.STANDS_FULL_VACUUM,
         missing=_lacks("empty_rate", tank.LACKS_VACUUM),
         load_method=_method(),
-        **_doubts(0.7),
+        **_doubts(0.7, _largest_pump(plant, draws=True), _MAY_EMPTY_FASTER),
     )
     text = first_of((_IN_ANNEX, "from table A.3"), otherwise=venting.thermal_in.text)
     return Derived(cases, _steps("empty_rate", "Emptying rate", _climate_step("C"), text))

@@ -196,6 +196,63 @@ def test_a_pump_that_can_fill_it_faster_is_a_worse_reading():
     assert (site.outcome.verdicts["A"], reading["worse_used_pct"]) == ("incomplete", approx((OUT + 800) / 10))
 
 
+@pytest.mark.parametrize("flow", ["900 m3/h", "594 t/h"])
+def test_so_is_a_pump_that_can_empty_it_faster(flow):
+    site = Tanks()
+    site.tank("A")
+    site.lists["equipment"].append({"tag": "P-1", "kind": "pump", "rated_flow": flow})
+    site.lists["connections"].append({"tag": "L-1", "from": "A-V", "to": "P-1"})
+    (reading,) = site.outcome.results.worse_readings.to_dicts()
+    assert (site.outcome.verdicts["A"], reading["worse_used_pct"]) == ("incomplete", approx((IN + 750) / 15))
+
+
+T.tank("BY-MASS", fill_rate="66 t/h", empty_rate="99000 kg/h")
+T.tank("NO-DENSITY", fluid=NAPHTHA | {"liquid_density": ""}, fill_rate="66 t/h", empty_rate="0 t/h")
+
+
+def test_a_rate_by_mass_takes_the_liquids_density():
+    assert [T.flow("BY-MASS", f"tank_{way}breathing") for way in ("out", "in")] == approx([OUT, IN])
+    assert "gives fill_rate by mass, and its fluid lacks liquid_density" in T.outcome.valves["NO-DENSITY"]["missing"]
+    assert T.flow("NO-DENSITY", "tank_inbreathing") == approx(IN - 150)
+
+
+PAIRS = {
+    "+20/-6 mbar": (20, 6),
+    "-6 mbarg / +20 mbarg": (20, 6),
+    "2 kPag; \u22126 mbar": (20, 6),
+    "-6 to 20 mbar": (20, 6),
+    "±15 mbar": (15, 15),
+    "+/-15 mbar": (15, 15),
+    "8 oz/in2 / -1 oz/in2": (34.474, 4.309),
+    '+8" WC/-2" WC': (19.927, 4.982),
+}
+for number, pair in enumerate(PAIRS):
+    T.tank(f"PAIR{number}", design_pressure=pair, design_vacuum="")
+T.tank("SET-PAIR", [BREATHER | {"set_pressure": "+12/-3 mbar", "vacuum_set_pressure": ""}, HATCH])
+T.tank("OWN-VACUUM", design_pressure="+20/-6 mbar", design_vacuum="5 mbar")
+T.tank("AND-FULL", design_pressure="0.5 barg/FV", design_vacuum="", empty_rate="")
+
+
+@pytest.mark.parametrize(("number", "pair"), list(enumerate(PAIRS)))
+def test_one_cell_may_hold_the_design_pressure_and_vacuum(number, pair):
+    allowed = [T.duty(f"PAIR{number}", duty)["allowed_mbar"] for duty in ("pressure", "vacuum")]
+    assert allowed == approx(PAIRS[pair], rel=1e-3)
+
+
+def test_one_cell_may_hold_both_settings_or_full_vacuum_and_a_cell_of_its_own_holds():
+    assert [T.duty("SET-PAIR", duty)["set_mbar"] for duty in ("pressure", "vacuum")] == approx([12, 3])
+    assert T.duty("OWN-VACUUM", "vacuum")["allowed_mbar"] == approx(5)
+    assert T.outcome.verdicts["AND-FULL"] == "adequate"
+
+
+def test_a_pair_takes_the_unit_of_its_header():
+    site = Tanks()
+    site.tank("A", **{"design_pressure [kPag]": "2/-0.6"})
+    for name in ("design_pressure", "design_vacuum"):
+        del site.lists["equipment"][0][name]
+    assert [site.duty("A", duty)["allowed_mbar"] for duty in ("pressure", "vacuum")] == approx([20, 6])
+
+
 def test_tanks_on_one_vent_add():
     site = Tanks()
     site.tank("A", [BREATHER | {"protects": "A-V; B-V"}, HATCH])
