@@ -1,5 +1,6 @@
 """A published run, read back for comparison."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import polars as pl
@@ -7,6 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from psvreg.dashboards.stored import Row, fetch, latest_run
 from psvreg.flows.database.access import open_results
+from psvreg.schemas.errors import PsvregError
 from psvreg.schemas.table import Table
 from psvreg.transforms.changes.between_runs import COMPARED, Snapshot
 from psvreg.transforms.tables.conforming import schema_of
@@ -52,3 +54,10 @@ WHERE {} OR field IS NOT NULL OR (SELECT max(run_id) FROM runs) = 1 ORDER BY cap
 def newly_undersized(connection: DuckDBPyConnection, or_before: bool = False) -> list[Row]:
     """Of the latest run; in a first one, or with `or_before`, all that are."""
     return fetch(connection, _NEWLY_UNDERSIZED.format(or_before))
+
+
+def run_count(out: Path) -> int:
+    """Nought also where the results cannot be read, which the run itself reports."""
+    with suppress(PsvregError), open_results(out) as connection:
+        return int(latest_run(connection)["run_id"])
+    return 0

@@ -11,9 +11,8 @@ from typing import Any
 
 from polars.exceptions import PanicException
 
-from psvreg.dashboards.stored import latest_run
-from psvreg.flows.database.access import open_results
 from psvreg.flows.database.publishing import only_run
+from psvreg.flows.database.snapshots import run_count
 from psvreg.flows.fleet.requirements import check_shared
 from psvreg.flows.fleet.sites import Site
 from psvreg.flows.night.alerts import send_alerts
@@ -54,13 +53,6 @@ def _noted(path: Path, find: Callable[[], Any]) -> Any:
     return found
 
 
-def _run_count(out: Path) -> int:
-    """Results that cannot be read are left for the run to report."""
-    with suppress(PsvregError), open_results(out) as connection:
-        return int(latest_run(connection)["run_id"])
-    return 0
-
-
 def _finish(job: Job) -> Outcome:
     """What follows publishing."""
     with only_run(job.out):
@@ -78,7 +70,7 @@ def _attempt(job: Job, run_step: StepRunner) -> Outcome:
             raise PsvregError(reason_of(panic)) from panic
 
     try:
-        runs = _run_count(job.out)
+        runs = run_count(job.out)
         if runs > _noted(job.receipts / _RUNS_BEFORE, lambda: runs):
             return _finish(job)
         published = run_steps(job.site.register, job.out, with_progress, force=job.force, webhook=job.webhook)

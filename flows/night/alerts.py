@@ -14,9 +14,8 @@ from uuid import uuid4
 
 from filelock import FileLock
 
-from psvreg.dashboards.stored import latest_run
-from psvreg.flows.database.access import latest_database, open_results
-from psvreg.flows.database.snapshots import newly_undersized
+from psvreg.flows.database.access import open_results
+from psvreg.flows.database.snapshots import newly_undersized, run_count
 from psvreg.flows.night.webhook import NotTaken, deliver
 from psvreg.schemas.errors import StoreError
 from psvreg.schemas.surroundings import as_text
@@ -64,15 +63,6 @@ def _opened(out: Path) -> Iterator[_Outbox]:
         yield _load(out)
 
 
-def _run_count(out: Path) -> int | None:
-    """None where the results cannot be read, which the run itself reports."""
-    if latest_database(out) is None:
-        return 0
-    with suppress(StoreError), open_results(out) as connection:
-        return int(latest_run(connection)["run_id"])
-    return None
-
-
 def expect_alerts(out: Path, runs_so_far: int) -> None:
     """Before publishing. Results that were recovered or started afresh use their run numbers again."""
     with suppress(OSError), _opened(out) as outbox:
@@ -82,7 +72,7 @@ def expect_alerts(out: Path, runs_so_far: int) -> None:
 
 
 def _add_published(outbox: _Outbox, out: Path, register: str) -> None:
-    if not (last := _run_count(out)):
+    if not (last := run_count(out)):
         return
     first = last if outbox.after_run is None or outbox.was_spoilt else outbox.after_run + 1
     for run_id in range(first, last + 1):
