@@ -39,9 +39,13 @@ def print_changes(report: Report, changes: list[Row], title: str) -> None:
         report.line(f"{title}: no valve is affected.", "bold")
         return
     turned = sum(map(has_turned_undersized, changes))
+    doubted = sum(
+        (each["field"], each["before"], each["after"]) == ("verdict", "adequate", "incomplete") for each in changes
+    )
+    also = f", {doubted:,} from adequate to incomplete" if doubted else ""
     report.line(
-        f"{title}: {counted(len(by_tag), 'tag')} affected, {turned:,} newly undersized",
-        "bold red" if turned else "bold",
+        f"{title}: {counted(len(by_tag), 'tag')} affected, {turned:,} newly undersized{also}",
+        "bold red" if turned or doubted else "bold",
     )
     for tag, rows in by_tag:
         report.heading(tag)

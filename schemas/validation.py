@@ -64,7 +64,8 @@ def _broken_rules(spec: ListSpec, column: Column, settings: Settings) -> Iterato
         yield f"{OUT_OF_RANGE} of {bounds}", outside(column, limit, value)
     if column.allowed:
         sizes = ", ".join(f"{size:g}" for size in column.allowed)
-        yield f"is not a standard size ({sizes})", ~value.is_in(column.allowed)
+        instead = ": for a drum, give diameter in its place" if spec.name == "headers" else ""
+        yield f"is not a standard size ({sizes}){instead}", ~value.is_in(column.allowed)
     for rule in spec.rules:
         if rule.column == column.name:
             yield rule.reason, rule.broken(settings)

@@ -22,6 +22,7 @@ from psvreg.transforms.parsing.text import cleaned
 _OF_A_CASE = {"scenario", "phase", "fluid", "temperature", "mw", "liquid_density", "specific_gravity", "density"}
 _SHAPE = {"kind", "diameter", "length", "liquid_level", "fill_rate", "empty_rate", "design_vacuum"}
 _LARGEST_INCHES = 72
+_FITTINGS = r"(?i)elbow|bend|fitting|\bells?\b"
 _NOT_OF_LIQUID = {"gas", "vapor", "correction", "factor", "kv"}
 _NOT_AT_RELIEF = {"design", "ambient", "test", "minimum", "mdmt", "saturation", "sat", "correction", "limit", "outlet"}
 
@@ -141,6 +142,19 @@ def _with_unread_properties(table: Table, headers: list[Header]) -> Iterator[Hea
             yield header
 
 
+def _with_unread_fittings(table: Table, headers: list[Header]) -> Iterator[Header]:
+    """Fittings that are counted, and neither a K nor a length, would be taken for none."""
+    is_allowed_for = any(
+        header.column in ("fittings_k", "fittings_length")
+        or (header.column == "length" and "eq" in header.text.lower())
+        for header in headers
+    )
+    for at, header in enumerate(headers):
+        is_unread = not header.column and re.search(_FITTINGS, header.text) and not is_allowed_for
+        counts = is_unread and any(re.search("[1-9]", text) for text in table.samples(at))
+        yield replace(header, suggestion="fittings_k", misspelt=True) if counts else header
+
+
 def _with_size_unit(table: Table, headers: list[Header], settings: Settings) -> Iterator[Header]:
     """Bare sizes of lines are inches, unless some are sizes that only DN has."""
     for at, header in enumerate(headers):
@@ -172,6 +186,8 @@ def settled_headers(table: Table, settings: Settings) -> Table:
         headers = [replace(h, misspelt=h.misspelt and h.suggestion == "total_back_pressure") for h in headers]
     if table.spec is VALVE_ROWS or table.spec is SCENARIOS or table.spec is FLUIDS:
         headers = list(_with_unread_properties(table, headers))
+    if table.spec is HEADERS:
+        headers = list(_with_unread_fittings(table, headers))
     for at, header in enumerate(headers) if "unread_load" in table.spec.by_name else ():
         if not header.column and not header.misspelt and _looks_like_load(table, at):
             headers[at] = replace(

@@ -60,6 +60,17 @@ HEADERS = ListSpec(
         .loosely("l|eq length|equiv length", "straight total segment")
         .safest("high"),
         quantity(
+            "fittings_length",
+            "The equivalent length of its fittings, where `length` is without them.",
+            units.LENGTH,
+            0.0,
+            20_000.0,
+            "fittings equivalent length|fittings eq length|fittings equiv length|equivalent length of fittings",
+            default=0.0,
+        )
+        .safest("high")
+        .settled(),
+        quantity(
             "roughness",
             "Roughness of the wall.",
             units.BORE,

@@ -20,9 +20,11 @@ from psvreg.transforms.sizing.header.pressures import Header, against, at_valves
 from psvreg.transforms.sizing.lines.built_up import size_with_lines
 
 _BACK = col("back_pressure")
-_ROWS_AT_ONCE, _NAMED, _EVERY = 1_000_000, 3, 1_000_000
+_ROWS_AT_ONCE, _FEW, _NAMED, _EVERY = 1_000_000, 3, 10, 1_000_000
 # Sizing costs much the same for few rows as for many, so each round tries several sizes.
 _SIZES_AT_ONCE = 4
+_SKIPPED = "of 2, 3, 4, 6 to 20 by twos, 24, 28, 30, 32, and 36 in upwards by sixes"
+_OWN_FAULT = "no size of the header will do: enlarge its outlet line or its own outlet, or lower the exit pressure"
 FAILS = col("is_over") | holds(col("device_required") > col("most_required"))
 """`most_required` is the area that its device can need before its event is undersized."""
 
@@ -138,7 +140,7 @@ def _fewest_segments(search: _Search) -> pl.DataFrame:
     """By device, the first `count` that clears it at the largest size. No row where none does."""
     largest = search.ranked.filter(rank=0).select("device", count=_EVERY, steps=len(header_sizes()[0]) - 1)
     curable = largest.filter(search.clears(largest))
-    fewer = pl.concat(curable.with_columns(count=count) for count in (1, _NAMED))
+    fewer = pl.concat(curable.with_columns(count=count) for count in (1, _FEW))
     return first_by(stacked(fewer.filter(search.clears(fewer)), curable), "device", "count")
 
 
@@ -172,11 +174,13 @@ def find_cures(failing: pl.DataFrame, header: Header, sizing: Sizing, plant: Pla
     steps = pl.when(steps=1).then(pl.lit("one size")).otherwise(pl.format("{} sizes", "steps"))
     cure = (
         pl.when(col("count") <= _NAMED)
-        .then("enlarge " + col("each").list.join(" and "))
+        .then("enlarge " + col("each").list.join(", ").str.replace(r"(.*in), ", "$1 and "))
         .when(col("count") > _NAMED)
-        .then(pl.format("{} loses most: make all {} segments on its way larger by {}", "tag", "count", steps))
+        .then(
+            pl.format("{} loses most: make all {} segments on its way larger by {}, " + _SKIPPED, "tag", "count", steps)
+        )
         .when(is_own_fault)
-        .then(pl.lit("no size of the header will do: enlarge its outlet line, or lower the exit pressure"))
+        .then(pl.lit(_OWN_FAULT))
         .otherwise(pl.format("{} loses most, and no standard size will do: divide the header's load", "tag"))
     )
     return rows.select("device", limiting="segment", clearing_size=pl.when(count=1).then("inches"), cure=cure)

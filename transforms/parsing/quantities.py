@@ -24,6 +24,9 @@ _NO_UNIT = r"^[\s.,()\[\]_·*^°º˚-]+$|^[-/.,:x]? ?[0-9]+([^/]|$)"
 # "oC" is a unit, but "8O degC" is no 8 degrees.
 _LETTER_FOR_NOUGHT = r"^(?i:o+ ?(deg|[°º˚]))|^O+ "
 _ONE_FIGURE = r"^-?[0-9.,]+ ?[A-Za-z][A-Za-z0-9²³]*/[A-Za-z][A-Za-z0-9²³]*$"
+# A bare "20 NB" may be either.
+_METRIC_NB = r"(?i)^(15|25|32|40|50|65|80|[1-9][0-9]{2,3})\s*(?:mm)?\s*N\.?B\.?$"
+_INCH_NB = r'(?i)^([0-9./ ]*[0-9]) ?(?:"|in|inch)\s*N\.?B\.?$|^([2-468]|1[02468]|2[468]|3[06])\s*N\.?B\.?$'
 _AGREEMENT = 0.01
 _ABOVE_ATMOSPHERE, _LEAST_ABSOLUTE = ["set_pressure", "design_pressure"], 0.5 * units.BAR
 """A tank's "20 mbar" in these columns can only be a gauge pressure."""
@@ -105,6 +108,8 @@ def _prepared(cells: pl.DataFrame, column: Column) -> pl.DataFrame:
         text = text.str.replace(r"(?i)^(F\.?V\.?|full vac(uum|\.)?)$", "0 bara").str.replace(
             r"(?i)\s*vac(uum|\.)?$", ""
         )
+    if column.dimension is units.PIPE_SIZE:
+        text = text.str.replace(_METRIC_NB, "DN $1").str.replace(_INCH_NB, "$1$2 in")
     if column.dimension is units.PRESSURE:
         text = text.str.replace(r"(?i)^(atm\.?|atmospheric|atmosphere)$", "0 barg")
     if column.dimension is units.PRESSURE_DIFFERENCE and column.name.endswith("back_pressure"):

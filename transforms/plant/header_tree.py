@@ -17,7 +17,8 @@ from psvreg.transforms.plant.rejector import DID_YOU_MEAN, Rejector
 
 _IS_END, _TO = col("next").is_null(), col("to_key")
 _NAMED_IN_LOOP = 6
-_DESTINATION = "FLARE|VENT|STACK|TIP|ATM|SCRUB|DRUM"
+_OPEN_END = "FLARE|VENT|STACK|TIP|ATM|SCRUB|INCIN|OXIDI"
+_NAMES_DESTINATION = _TO.str.contains(f"{_OPEN_END}|DRUM")
 _LEAST_EXIT, _WIDEST = 0.95, 1.5
 
 
@@ -32,7 +33,23 @@ def _with_next(rows: pl.DataFrame) -> pl.DataFrame:
     by_tag, by_node = (Index(rows[f"{name}_key"]).rows(rows["to_key"]) for name in ("tag", "from"))
     # Lists without nodes may have a valve or a unit under "from", and a segment may be named for its outlet's node.
     is_by_node = by_node.count() > (by_tag != rows["segment"]).sum()
-    return rows.with_columns(next=by_node if is_by_node else by_tag, is_by_node=is_by_node)
+    # Where pipes and nodes are both numbered, `to` may fit either, and only nodes leave the one end.
+    is_by_node |= by_node.count() == rows.height - 1 > 0 and not by_tag.has_nulls()
+    rows = rows.with_columns(next=by_node if is_by_node else by_tag, is_by_node=is_by_node)
+    is_own_destination = (
+        holds((col("next") == col("segment")) & _NAMES_DESTINATION) & col("exit_pressure").is_not_null()
+    )
+    return rows.with_columns(pl.when(~is_own_destination).then("next"))
+
+
+def _with_tips(rows: pl.DataFrame) -> pl.DataFrame:
+    """A last row for the tip may give only its pressure. It has no length, and the bore of what leads to it."""
+    is_tip = _IS_END & col("tag_key").str.contains("TIP") & col("exit_pressure").is_not_null()
+    rows = attach(rows, rows.group_by(segment="next").agg(widest=col("bore").max()).drop_nulls(), "segment")
+    return rows.with_columns(
+        bore=pl.coalesce("bore", pl.when(is_tip, col("size").is_null(), col("length").is_null()).then("widest")),
+        length=pl.coalesce("length", pl.when(is_tip).then(0.0)) + col("fittings_length").fill_null(0.0),
+    )
 
 
 def _followed(following: Rows) -> tuple[Rows, Rows]:
@@ -83,8 +100,10 @@ def _faults(rows: pl.DataFrame, atmosphere: float) -> list[tuple[str, pl.Expr, p
     is_slip = _TO.str.contains("[0-9]") & (is_like_segment | col("suggestion").is_not_null())
     tags = names.join(rows[["segment", "ends_at"]], on="segment").unique("item")
     is_near_another = col("suggestion").replace_strict(tags["item"], tags["ends_at"], default=None) != col("segment")
-    is_near_another &= ~_TO.str.contains(_DESTINATION)
-    is_stray = _IS_END & (is_slip & (col("exit_pressure").is_null() | has_others) | holds(is_near_another))
+    is_near_another &= ~_NAMES_DESTINATION
+    is_filled_down = col("exit_pressure").is_in(col("exit_pressure").filter(~_IS_END).implode()) & (_IS_END.sum() > 1)
+    is_no_end = holds(is_near_another) | holds(is_filled_down & ~_TO.str.contains(_OPEN_END))
+    is_stray = _IS_END & (is_slip & (col("exit_pressure").is_null() | has_others) | is_no_end)
     hint = pl.when(col("suggestion") != col("tag")).then(DID_YOU_MEAN)
     nowhere = pl.concat_str(
         pl.lit('leads nowhere: it is no segment (on the last, name the destination in words, such as "flare")'),
@@ -152,7 +171,7 @@ def build_segments(headers: pl.DataFrame, rejector: Rejector, settings: Settings
         return Segments.empty()
     rows = headers.with_columns(schedule=HEADERS["schedule"].or_default).with_row_index("segment")
     rows = attach(rows, header_pipe_table(), ["size", "schedule"]).with_columns(bore=pl.coalesce("diameter", "bore"))
-    rows = _with_ends(_with_next(rows))
+    rows = _with_ends(_with_tips(_with_next(rows)))
     for column, is_bad, reason in _faults(rows, settings.atmospheric_pressure):
         bad = rows.with_columns(is_bad=is_bad, why=reason).filter("is_bad", col("set_aside").is_null())
         # A figure is shown as it was typed.
@@ -162,10 +181,14 @@ def build_segments(headers: pl.DataFrame, rejector: Rejector, settings: Settings
             "headers", rows, bad.with_columns(pl.coalesce(shown, blank).alias(column)), column, col("why")
         )
     meant = Index(names_of(rows)["item"]).rows(rows["suggestion"])
+    is_lost = among(rows["row"], rejector.faulty_records("headers", "to")) | (
+        col("exit_pressure").is_null() & ~holds(_TO.str.contains(_OPEN_END))
+    )
     return Segments.of(
         _with_runs(_with_problems(rows)),
         roughness=col("roughness").fill_null(settings.header.roughness),
         fittings_k=HEADERS["fittings_k"].or_default,
+        is_dead_end=holds(col("next") == col("segment")) | (_IS_END & is_lost),
         destination_key=text_if(_IS_END, name_key(col("to"))),
         meant=pl.when(col("set_aside").is_not_null()).then(names_of(rows)["segment"].gather(meant)),
     )

@@ -77,12 +77,14 @@ def _targeted(scenarios: pl.DataFrame, items: ItemNames, tags: list[pl.Series]) 
 
 
 def _passed_to_heirs(scenarios: pl.DataFrame, protects: pl.DataFrame, removed: pl.Series) -> pl.DataFrame:
-    """The cases of a removed valve pass to one that is left on the same item, or else go."""
+    """The cases of a removed valve pass to one that is left on the same item, or else go. So do its unlisted item's."""
     is_gone = col("tag_key").is_in(removed.implode())
     heirs = protects.filter(is_gone).join(protects.filter(~is_gone), on="protects_key", maintain_order="left_right")
     heirs = heirs.unique("tag_key", keep="first").select(target_key="tag_key", heir="tag_key_right")
     passed = attach(scenarios, heirs, "target_key").with_columns(target_key=pl.coalesce("heir", "target_key"))
-    return passed.drop("heir").filter(~holds(col("target_key").is_in(removed.implode())))
+    orphans = protects.filter(is_gone, ~col("protects_key").is_in(col("protects_key").filter(~is_gone).implode()))
+    gone = pl.concat([removed, orphans.filter(col("item_key").is_null())["protects_key"]])
+    return passed.drop("heir").filter(~holds(col("target_key").is_in(gone.implode())))
 
 
 def _linked_equipment(rejector: Rejector, equipment: pl.DataFrame, items: ItemNames) -> pl.DataFrame:

@@ -24,6 +24,9 @@ class Rejector:
         self.rejected.append(rejections(name, self._register.sources[name], faults))
         return set_aside(frame, self.rejected[-1])
 
+    def faulty_records(self, name: str, column: str) -> pl.Series:
+        return pl.concat(part.filter(list=name, column=column)["record"] for part in self.rejected)
+
     def reject_unknown(
         self,
         name: str,

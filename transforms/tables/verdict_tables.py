@@ -36,6 +36,7 @@ def _selection_note(atmosphere: float) -> pl.Expr:
         "it needs a larger outlet line: on this one, any valve builds more back pressure than it stands": col(
             "lacks_line"
         ),
+        "a lower pressure in its header may do instead": col("lacks_line") & col("is_on_header"),
         "for the scenarios that could be calculated": col("missing").is_not_null(),
     }
     return (
@@ -52,7 +53,7 @@ def valve_selections(
     verdicts: Verdicts, words: VerdictWords, selections: Selections, sides: pl.DataFrame, plant: Plant
 ) -> pl.DataFrame:
     """`sides` has the capacity that each tank's system uses under pressure and under vacuum."""
-    chosen = selections.with_columns(words["missing"]).select(
+    chosen = selections.with_columns(words["missing"], is_on_header=plant.devices["segment"].is_not_null()).select(
         *("selected_orifice", "selected_count", "designation", "inlet_class", "outlet_class", "selected_area"),
         selection_basis=pl.when(_IS_SELECTED).then("area"),
         selected_type=pl.when(_IS_SELECTED).then("valve_type"),

@@ -74,6 +74,8 @@ _OMISSIONS: dict[Omission, pl.Expr | str] = {
     Omission.FIRE_ZONE: col("item") + ": others on its header in the same fire, as it lacks fire_zone",
     Omission.NO_HEADER: col("item") + ": the pressure of the header that it may enter, as it lacks header",
     Omission.HEADER_LOAD: col("item") + ": its load on the same header, which is not known",
+    Omission.UNPLACED_LOAD: col("item") + ": its load, which may be on the same header at the same time",
+    Omission.UNZONED_NEIGHBOUR: col("item") + ": its load on the same header in the same fire, as it lacks fire_zone",
     Omission.UNKNOWN_SOURCE: col("item") + ": a source whose pressure no list gives",
 }
 

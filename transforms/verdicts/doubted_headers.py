@@ -3,7 +3,7 @@
 import polars as pl
 
 from psvreg.transforms.expressions import NO_NUMBER, col, holds
-from psvreg.transforms.frames import among, attach, collect, fetched, picked, stacked
+from psvreg.transforms.frames import among, attach, collect, fetched, first_by, picked, stacked
 from psvreg.transforms.frames.reasons import Doubt, Rows
 from psvreg.transforms.plant.assembly import Plant
 from psvreg.transforms.plant.words import ValveType
@@ -22,9 +22,18 @@ _NOT_JOINED = Doubt(
     _NEAR + "may also take the load of {second_gap_source}, which has no known header",
     "with each such load in the header",
 )
+_CAUSE_OPEN = Doubt(
+    _NEAR + "may also take a load of {second_gap_source}: say by its scenario or group whether it does",
+    "with each such load in the header",
+)
+_MAY_BE_COMMON = Doubt(
+    "{source} has a case that may be part of a utility's failure, in which others raise its header: say by its "
+    "scenario or group whether it is",
+    "against the header's pressure in that failure",
+)
 _NO_HEADER = Doubt(
     "{source} lacks a header, and may discharge into one that others raise at the same time",
-    "against the pressure of that header's last segment",
+    "against the pressure of that header's main line",
 )
 _OTHER_PRESSURE = Doubt(
     "{source} has a kb or kw that may not hold with {second_header} at {second_header_pressure:barg}: give the back "
@@ -37,8 +46,11 @@ def doubted_headers(sizing: Sizing, plant: Plant) -> Margins:
     if sizing.header.duties.is_empty() and sizing.header.loose.is_empty():
         return Margins.empty()
     header, stated = sizing.header, fetched(plant.places[Rows.DEVICES], "device", stated="back_pressure")
-    facts = header.duties[["duty", "place", "header_pressure", "worse_pressure", "gap_is_unjoined"]]
+    facts = header.duties.select(
+        "duty", "place", "header_pressure", "worse_pressure", "gap_is_unjoined", is_doubted="gap_is_doubted"
+    )
     facts = stacked(facts, header.loose.with_columns(header_pressure="worse_pressure"))
+    facts = first_by(facts, "duty", -pl.coalesce("worse_pressure", "header_pressure"), col("place").is_null())
     rows = collect(
         sizing.pairing.described(attach(sizing.sized, facts.rename({"place": "header_place"}), "duty"))
         .with_columns(stated)
@@ -46,7 +58,7 @@ def doubted_headers(sizing: Sizing, plant: Plant) -> Margins:
         .with_columns(has_factor=col("stated_factor").is_not_null())
         .filter(col("has_factor") | ~is_beyond_limit(plant))
         .select(
-            *("duty", "case_row", "device", "device_place", "header_place", "gap_is_unjoined", "share"),
+            *("duty", "case_row", "device", "device_place", "header_place", "gap_is_unjoined", "is_doubted", "share"),
             *("header_pressure", "worse_pressure", "stated"),
             is_unvouched=col("has_factor") & (col("back_pressure") > col("stated")),
         )
@@ -64,10 +76,14 @@ def doubted_headers(sizing: Sizing, plant: Plant) -> Margins:
     worse = collect(trial.described(sized.sort("duty")).select(passes=pl.when(~is_unrated).then("share")))
     factor, place = (col("share") / col("passes")).fill_null(float("inf")), col("header_place")
     doubt = (
-        pl.when(place.is_null())
+        pl.when(place.is_null(), "is_doubted")
+        .then(_MAY_BE_COMMON.at("device_place"))
+        .when(place.is_null())
         .then(_NO_HEADER.at("device_place"))
         .when(col("worse_pressure").is_null())
         .then(_OTHER_PRESSURE.at("device_place", place))
+        .when("is_doubted")
+        .then(_CAUSE_OPEN.at("device_place", place))
         .when("gap_is_unjoined")
         .then(_NOT_JOINED.at("device_place", place))
         .otherwise(_LOAD_MISSING.at("device_place", place))

@@ -47,3 +47,5 @@ class Omission(Word):
     FIRE_ZONE = "fire_zone"
     NO_HEADER = "no_header"
     HEADER_LOAD = "header_load"
+    UNPLACED_LOAD = "unplaced_load"
+    UNZONED_NEIGHBOUR = "unzoned_neighbour"

@@ -12,7 +12,7 @@ from psvreg.flows.reading.grid import SEARCHED_ROWS, Grid
 from psvreg.flows.reading.layouts.labels import columns_named, header_score, is_data, read_label
 from psvreg.flows.reading.layouts.table import BESIDE_RECORDS, samples_of
 from psvreg.schemas.column import ListSpec
-from psvreg.schemas.lists import AS_WRITTEN, VALVE_ROWS
+from psvreg.schemas.lists import AS_WRITTEN, HEADERS, VALVE_ROWS
 from psvreg.schemas.settings import Settings
 from psvreg.transforms.parsing.figures import is_unit
 from psvreg.transforms.parsing.headers import rank
@@ -73,7 +73,14 @@ class HeaderRow:
             by_tags = (at for at in range(len(self.texts)) if _are_relief_tags(self.under(at), whole=True))
             if (found := next(by_tags, None)) is not None:
                 return found
+        if self.spec is HEADERS and not named and "exit_pressure" in self.columns:
+            # A segment with no name goes by the node at its inlet.
+            starts = (at for at, text in enumerate(self.texts) if self._names(text, "from"))
+            return next(starts, None)
         return min(named)[1] if named else None
+
+    def _names(self, text: str | None, column: str) -> bool:
+        return any(header.column == column for header in columns_named([text], self.spec, self.settings))
 
     @cached_property
     def keys(self) -> tuple[str, ...]:

@@ -2,15 +2,22 @@
 
 import polars as pl
 
-from psvreg.schemas.lists import SCENARIOS
-from psvreg.transforms.expressions import col, holds, text_if
-from psvreg.transforms.frames import attach, paired, picked, stacked
-from psvreg.transforms.parsing.text import folded, name_key, spaced
+from psvreg.transforms.expressions import NO_TEXT, col, holds
+from psvreg.transforms.frames import among, attach, first_by, paired, picked, stacked
+from psvreg.transforms.parsing.text import name_key
 from psvreg.transforms.plant.assembly import Plant
 from psvreg.transforms.plant.strays import CARRIES_LOAD, STRAY
 from psvreg.transforms.plant.words import INPUT_DATA, IS_FIRE, IS_OWN_GROUP
 from psvreg.transforms.scenarios.frames import Loads
 from psvreg.transforms.sizing.frames import Outcomes
+from psvreg.transforms.sizing.header.cause_names import (
+    ANY_COOLING,
+    ANY_UTILITY,
+    cause_key,
+    parts_of,
+    utilities_in,
+    zone_key,
+)
 from psvreg.transforms.sizing.header.frames import CommonCauses
 from psvreg.transforms.sizing.words import APPLIES, IS_CALCULATED
 
@@ -26,56 +33,114 @@ def as_first_typed(name: str) -> pl.Expr:
 
 
 def _zones(plant: Plant) -> pl.DataFrame:
-    """An item on a border names both zones, and FZ1 is FZ-1."""
+    """An item on a border names both zones."""
     zone = col("fire_zone")
     zones = plant.listed_equipment[["system", "item_id", "fire_zone"]].drop_nulls()
-    zones = zones.with_columns(zone.str.replace_all(r"(?i)\s*([,;/&+\n]|\band\b)\s*", ";").str.split(";"))
-    zones = zones.explode("fire_zone").filter(zone != "")
-    return zones.select("system", "item_id", cause="fire zone " + zone.first().over(folded(zone)))
+    zones = zones.with_columns(parts_of(zone)).explode("fire_zone").filter(zone != "")
+    return zones.select("system", "item_id", cause="fire zone " + zone.first().over(zone_key(zone)))
 
 
-def _utilities_of(groups: pl.Series) -> pl.DataFrame:
-    """The `utility` whose failure a `group` is named for."""
-    name = spaced(col("group"))
-    named = (text_if(name.str.contains(pattern), cause) for cause, pattern in SCENARIOS["scenario"].phrases)
-    found = groups.drop_nulls().unique().to_frame().with_columns(utility=pl.coalesce(named))
-    return found.filter(col("utility").is_in(UTILITY_FAILURES))
+def _applying(outcomes: Outcomes, loads: Loads) -> pl.DataFrame:
+    cases = outcomes.with_columns(loads["group"], loads["place"]).with_row_index("case_row")
+    kept = ("case_row", "system", "status", "scenario", "group", "event", "event_load", "item_id", "place")
+    return picked(cases, APPLIES & ~col("is_outdone"), *kept)
 
 
-def common_causes(outcomes: Outcomes, loads: Loads, plant: Plant, by_name: bool = False) -> CommonCauses:
-    """`by_name` puts a group such as "power failure" in that utility's failure too."""
-    cases = outcomes.with_columns(loads["group"]).with_row_index("case_row")
-    kept = ("case_row", "system", "status", "scenario", "group", "event", "event_load", "item_id")
-    cases, zones = picked(cases, APPLIES & ~col("is_outdone"), *kept), _zones(plant)
-    fires = cases.filter(IS_FIRE, col("scenario") != "fire_liquid_full")
-    # A system that lists a utility failure twice counts once, with whatever relieves together with its larger case.
-    failures = cases.filter(_IS_UTILITY).with_columns(cause=col("scenario").cast(pl.String))
-    if by_name:
-        named = attach(cases.filter(~IS_OWN_GROUP, ~_IS_UTILITY), _utilities_of(cases["group"]), "group")
-        named = named.rename({"utility": "cause"}).filter(col("cause").is_in(failures["cause"].implode()))
-        failures = stacked(failures, named)
+def _own_failures(cases: pl.DataFrame) -> pl.DataFrame:
+    return cases.filter(_IS_UTILITY).with_columns(cause=col("scenario").cast(pl.String))
+
+
+def _largest(failures: pl.DataFrame, *each: str) -> pl.DataFrame:
     largest = failures.filter(IS_CALCULATED).sort("event_load", descending=True, maintain_order=True)
-    largest = largest.unique(["system", "cause"], keep="first").select("system", "event", "cause")
+    return largest.unique([*each, "cause"], keep="first", maintain_order=True)
+
+
+def _members(cases: pl.DataFrame, groups: pl.DataFrame, failures: pl.DataFrame, plant: Plant) -> CommonCauses:
+    """A system that lists a utility failure twice counts once, with whatever relieves together with its larger case."""
+    fires, zones = cases.filter(IS_FIRE, col("scenario") != "fire_liquid_full"), _zones(plant)
+    largest = _largest(failures, "system")[["system", "event", "cause"]]
     parts = [
-        cases.filter(~IS_OWN_GROUP).with_columns(cause=as_first_typed("group")),
+        groups,
         cases.filter(IS_CALCULATED).join(largest, on=["system", "event"]),
         failures.filter(~IS_CALCULATED),
         fires.join(zones.drop("system"), on="item_id"),
         fires.filter(col("item_id").is_null()).join(zones.select("system", "cause").unique(), on="system"),
     ]
-    return CommonCauses.of(pl.concat(part[["case_row", "cause"]] for part in parts).unique().sort("case_row", "cause"))
+    members = pl.concat(part[["case_row", "cause"]] for part in parts).unique().sort("case_row", "cause")
+    return CommonCauses.of(members, is_doubted=pl.lit(False))
 
 
-def causes_of_faults(outcomes: Outcomes, known: CommonCauses, plant: Plant) -> CommonCauses:
-    """A row that is set aside gives no case, and may have held a load of these causes."""
+def common_causes(outcomes: Outcomes, loads: Loads, plant: Plant) -> CommonCauses:
+    """By each case's scenario, group and fire zone as they stand."""
+    cases = _applying(outcomes, loads)
+    groups = cases.filter(~IS_OWN_GROUP).with_columns(cause=as_first_typed("group"))
+    return _members(cases, groups, _own_failures(cases), plant)
+
+
+def _groups(cases: pl.DataFrame) -> pl.DataFrame:
+    """However it is spelt. "G1; G2" is also in each of those that is a group."""
+    grouped, group = cases.filter(~IS_OWN_GROUP), col("group")
+    names = grouped.select(group.unique(maintain_order=True)).with_columns(key=cause_key(group))
+    parts = names.select(group, key=parts_of(group)).explode("key").with_columns(cause_key(col("key")))
+    first = first_by(names, "key").select("key", cause=group)
+    return paired(grouped, paired(stacked(names, parts).unique(maintain_order=True), first, "key"), "group")
+
+
+def _named_failures(cases: pl.DataFrame) -> pl.DataFrame:
+    """Cases whose words or group name a utility. A group that is alone in that is a cause already."""
+    by_words = paired(cases, utilities_in(cases["scenario_text"]), "scenario_text")
+    grouped = cases.filter(~IS_OWN_GROUP)
+    by_group = paired(grouped, utilities_in(grouped["group"], " failure"), "group")
+    own = pl.concat([_own_failures(cases), by_words]).with_columns(of_group=NO_TEXT)
+    rows = pl.concat([own, by_group.with_columns(of_group=cause_key(col("group")))])
+    return rows.filter((col("of_group").is_null().any() | (col("of_group").n_unique() > 1)).over("cause"))
+
+
+def _in_doubt(cases: pl.DataFrame, failures: pl.DataFrame, known: CommonCauses) -> CommonCauses:
+    """A load that names no cause, or no one utility; and that of a second item which one failure hits."""
+    utilities = known.select(col("cause").unique(maintain_order=True)).filter(col("cause").is_in(UTILITY_FAILURES))
+    unnamed = cases.filter(scenario_text="user_defined", on_valve_row=True)
+    of_any = stacked(unnamed, failures.filter(cause=ANY_UTILITY).drop("cause"))
+    stated = failures.filter(
+        col("scenario_text").is_not_null(), col("item_id").is_not_null(), col("cause") != ANY_COOLING
+    )
+    parts = [
+        of_any.join(utilities, how="cross"),
+        failures.filter(cause=ANY_COOLING)
+        .drop("cause")
+        .join(utilities.filter(cause="cooling_water_failure"), how="cross"),
+    ]
+    rows = pl.concat(part[[*cases.columns, "cause"]] for part in parts)
+    rows = rows.filter(~among(rows[["system", "cause"]], attach(known, cases, "case_row")[["system", "cause"]]))
+    second = _largest(stated, "system", "item_id").filter(pl.len().over("system", "cause") > 1)
+    rows = stacked(_largest(rows, "system"), rows.filter(~IS_CALCULATED), second).filter(IS_OWN_GROUP.fill_null(True))
+    rows = rows.filter(~among(rows[["case_row", "cause"]], known[["case_row", "cause"]]))
+    return CommonCauses.of(rows.unique(["case_row", "cause"], maintain_order=True), is_doubted=pl.lit(True))
+
+
+def header_causes(outcomes: Outcomes, loads: Loads, plant: Plant) -> CommonCauses:
+    """The common causes as a header is solved for them: by their words too, and with those that are in doubt."""
+    words = first_by(plant.stated_rows[["place", "scenario_text", "on_valve_row"]], "place")
+    cases = attach(_applying(outcomes, loads), words, "place")
+    failures = _named_failures(cases)
+    known = _members(cases, _groups(cases), failures.filter(col("cause") != ANY_COOLING), plant)
+    return CommonCauses.of(stacked(known, _causes_of_faults(outcomes, known, plant), _in_doubt(cases, failures, known)))
+
+
+def _causes_of_faults(outcomes: Outcomes, known: CommonCauses, plant: Plant) -> CommonCauses:
+    """A row that is set aside gives no case, and may have held a load of these causes. So may a system with none."""
     faults = picked(outcomes.with_row_index("case_row"), col("scenario") == INPUT_DATA, "case_row", "system")
     faults = faults.filter(col("system").is_first_distinct())
     is_aside = col("set_aside").is_not_null()
     rows = picked(plant.stated_rows, is_aside, "system", "scenario", "group")
     items = picked(plant.listed_equipment, is_aside & col("system").is_not_null(), "system", "item_id", "kind")
     valves = picked(plant.listed_instruments, is_aside & col("system").is_not_null(), "system")
+    with_cases = picked(outcomes, APPLIES & (col("scenario") != INPUT_DATA), "system")["system"]
+    with_rows = pl.concat([with_cases, rows["system"], items["system"], valves["system"]])
     of_any = stacked(
-        picked(items, ~holds(col("kind") != "column"), "system"), picked(rows, col("scenario").is_null(), "system")
+        faults.filter(~among(faults["system"], with_rows))[["system"]],
+        picked(items, ~holds(col("kind") != "column"), "system"),
+        picked(rows, col("scenario").is_null(), "system"),
     )
     held = picked(plant.doubts, col("set_aside").str.starts_with(STRAY), "system").unique(maintain_order=True)
     strays = plant.links.scenarios.filter(is_aside, col("item_key").is_null(), CARRIES_LOAD)
@@ -88,6 +153,7 @@ def causes_of_faults(outcomes: Outcomes, known: CommonCauses, plant: Plant) -> C
         valves.with_columns(cause=pl.lit("instrument_air_failure")),
         of_any.join(pl.DataFrame({"cause": UTILITY_FAILURES}), how="cross"),
     ]
-    names = known.select(col("cause").unique(maintain_order=True)).with_columns(key=name_key(col("cause")))
-    found = paired(pl.concat(named).select("system", key=name_key(col("cause"))), names, "key")
-    return CommonCauses.of(paired(found, faults, "system").unique(["case_row", "cause"], maintain_order=True))
+    names = known.select(col("cause").unique(maintain_order=True)).with_columns(key=cause_key(col("cause")))
+    found = paired(pl.concat(named).select("system", key=cause_key(col("cause"))), names, "key")
+    found = paired(found, faults, "system").unique(["case_row", "cause"], maintain_order=True)
+    return CommonCauses.of(found, is_doubted=pl.lit(False))

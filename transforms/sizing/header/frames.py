@@ -22,7 +22,11 @@ STREAM: Columns = {
 class CommonCauses(Frame):
     """One row for each case and common cause that it belongs to."""
 
-    COLUMNS = {**Duties.some("case_row"), "cause": (TEXT, "A group, a utility failure or a fire zone.")}
+    COLUMNS = {
+        **Duties.some("case_row"),
+        "cause": (TEXT, "A group, a utility failure or a fire zone."),
+        "is_doubted": (FLAG, "It belongs there only on the worse reading."),
+    }
 
 
 class Causes(Frame):
@@ -46,7 +50,8 @@ class Inflows(Frame):
         **Devices.some("device", "system", "segment"),
         "valves": (COUNT, "The devices that share the stream."),
         "adds": (FLAG, "The header carries it. A spare's flow is that of the device that it stands in for."),
-        "is_unjoined": (FLAG, "No list joins it to this segment, and it counts only on the worse reading."),
+        "is_unjoined": (FLAG, "No list joins it to this segment or cause, and it counts only on the worse reading."),
+        "is_doubted": (FLAG, "It is its cause that is in doubt."),
         "unknown_flow": (NUMBER, "Where a load is missing, the air that the devices can pass."),
         **STREAM,
     }
@@ -89,14 +94,19 @@ class HeaderDuties(Frame):
         "worse_pressure": (NUMBER, "The highest of any cause on the worse reading, if that is higher."),
         "worse_cause": (TEXT, "The name of that cause."),
         "gap_source": (TEXT, "The device whose load is missing from it."),
-        "gap_is_unjoined": (FLAG, "That device's load is known, and its segment is not."),
+        "gap_is_unjoined": (FLAG, "That device's load is known, and its segment or its cause is not."),
+        "gap_is_doubted": (FLAG, "It is its cause."),
     }
 
 
 class LooseDuties(Frame):
-    """One row for each duty of a device that may enter a header and names no segment, in its worst common cause."""
+    """One row for each duty that may relieve into a header in a common cause, and is not listed so; in the worst."""
 
-    COLUMNS = {**Duties.some("duty"), "worse_pressure": (NUMBER, "At the inlet of the segment that it may enter.")}
+    COLUMNS = {
+        **Duties.some("duty"),
+        **Inflows.some("is_doubted"),
+        "worse_pressure": (NUMBER, "At the inlet of the segment that it may enter."),
+    }
 
 
 class Peaks(Frame):

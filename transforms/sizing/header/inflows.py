@@ -20,7 +20,7 @@ _TERMS, _PART = col(list(STREAM)), col("part")
 class Relieving(NamedTuple):
     causes: Causes
     members: pl.DataFrame
-    """Each `cause` with the `case_row`s that relieve in it."""
+    """Each `cause` with the `case_row`s that relieve in it, or may where that `is_doubted`."""
     inflows: Inflows
 
 
@@ -38,8 +38,12 @@ def _numbered(common: CommonCauses, cases: HeaderCases, plant: Plant) -> tuple[p
         pl.concat([names, events.select("cause", cause_name=system_name + " alone", is_common=False, counts="counts")]),
         pl.concat(
             [
-                paired(common.rename({"cause": "cause_name"}), names, "cause_name")[["cause", "case_row"]],
-                paired(own[["case_row", "own_event"]], events, "own_event")[["cause", "case_row"]],
+                paired(common.rename({"cause": "cause_name"}), names, "cause_name").select(
+                    "cause", "case_row", "is_doubted"
+                ),
+                paired(own[["case_row", "own_event"]], events, "own_event").select(
+                    "cause", "case_row", is_doubted=False
+                ),
             ]
         ),
     )
@@ -48,6 +52,8 @@ def _numbered(common: CommonCauses, cases: HeaderCases, plant: Plant) -> tuple[p
 def _outlets(systems: pl.Series, likeness: Likeness, plant: Plant) -> pl.DataFrame:
     """The devices of those systems, alike ones as one, with the `part` of a load that they take."""
     devices = attach(plant.devices.filter(among(plant.devices["system"], systems)), likeness.drop("psv_tag"), "device")
+    # Where all are marked spare, one of them is not.
+    devices = devices.with_columns(is_duty=col("is_duty") | ~col("is_duty").any().over("system"))
     has_areas = col("device_area").is_not_null().all().over("system", "is_duty")
     weight = pl.when(has_areas).then("device_area").otherwise(1.0) * col("count") * col("is_duty")
     without_fire = weight * ~col("is_fire_only")
@@ -126,9 +132,13 @@ def find_inflows(common: CommonCauses, cases: HeaderCases, sized: Sized, likenes
     rows = paired(members, _parts(cases, _outlets(cases["system"], likeness, plant), sized), "case_row")
     is_common = fetched(causes, "cause", "is_common")[0]
     inflows = (
-        rows.filter(is_common | ~col("is_unjoined"))
-        .with_columns(_TERMS * _PART, is_missing=~col("is_known") & col("is_duty"))
-        .group_by("cause", "device", "segment", "is_unjoined", maintain_order=True)
+        rows.filter(is_common | ~col("is_unjoined"), col("is_duty") | ~col("is_doubted"))
+        .with_columns(
+            _TERMS * _PART,
+            is_missing=~col("is_known") & col("is_duty"),
+            is_unjoined=col("is_unjoined") | col("is_doubted"),
+        )
+        .group_by("cause", "device", "segment", "is_unjoined", "is_doubted", maintain_order=True)
         .agg(
             _TERMS.sum(),
             col("system", "valves", "air", "is_apart").first(),

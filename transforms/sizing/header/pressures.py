@@ -17,7 +17,7 @@ from psvreg.transforms.plant.words import IS_VACUUM
 from psvreg.transforms.scenarios.frames import Loads
 from psvreg.transforms.sizing.duties import Pairing
 from psvreg.transforms.sizing.frames import Outcomes, Sized
-from psvreg.transforms.sizing.header.causes import causes_of_faults, common_causes
+from psvreg.transforms.sizing.header.causes import header_causes
 from psvreg.transforms.sizing.header.frames import (
     STREAM,
     Causes,
@@ -140,8 +140,9 @@ def _exposures(relieving: Relieving, cases: HeaderCases, pressures: pl.DataFrame
     """A case that counts only on a worse reading sees the pressure of those that it would relieve with."""
     families = picked(cases, col("family").is_not_null(), "case_row", "family")
     counted = families.filter(among(families["case_row"], cases.filter("counts")["case_row"]))
-    of_families = paired(counted, relieving.members, "case_row")[["family", "cause"]].unique(maintain_order=True)
-    members = stacked(relieving.members, paired(families, of_families, "family")[relieving.members.columns])
+    members = relieving.members.filter(~col("is_doubted")).drop("is_doubted")
+    of_families = paired(counted, members, "case_row")[["family", "cause"]].unique(maintain_order=True)
+    members = stacked(members, paired(families, of_families, "family")[members.columns])
     causes = relieving.causes.drop_nulls("spare")
     duties = paired(sized[["duty", "case_row", "device"]], members.unique(maintain_order=True), "case_row")
     own = pressures.filter(~col("is_unjoined"), _PRESSURE.is_not_null())
@@ -167,7 +168,7 @@ def _duties(exposures: Exposures, causes: Causes, inflows: Inflows, plant: Plant
         "duty",
         "worse_pressure",
         *fetched(causes, "cause", worse_cause="cause_name"),
-        *fetched(inflows, "gap", "device", gap_is_unjoined="is_unjoined"),
+        *fetched(inflows, "gap", "device", gap_is_unjoined="is_unjoined", gap_is_doubted="is_doubted"),
     )
     rows = attach(rows, worse.with_columns(fetched(plant.places[Rows.DEVICES], "device", gap_source="source")), "duty")
     rows = rows.sort("header_pressure", "duty").with_columns(*fetched(inflows, "inflow", "segment"))
@@ -179,9 +180,11 @@ def _duties(exposures: Exposures, causes: Causes, inflows: Inflows, plant: Plant
 
 
 def _loose(relieving: Relieving, pressures: pl.DataFrame, sized: Sized) -> LooseDuties:
-    own = picked(pressures, col("is_unjoined") & _WORSE.is_not_null(), "cause", "device", "worse_pressure")
+    own = picked(
+        pressures, col("is_unjoined") & _WORSE.is_not_null(), "cause", "device", "is_doubted", "worse_pressure"
+    )
     duties = picked(sized, among(sized["device"], own["device"]), "duty", "case_row", "device")
-    rows = paired(paired(duties, relieving.members, "case_row"), own, ["cause", "device"])
+    rows = paired(paired(duties, relieving.members, "case_row"), own, ["cause", "device", "is_doubted"])
     return LooseDuties.of(first_by(rows, "duty", -_WORSE))
 
 
@@ -192,8 +195,7 @@ def solve_headers(loads: Loads, pairing: Pairing, sized: Sized, alone: Outcomes,
         return Header(alone, pl.Series(dtype=pl.Float64), *nothing, Peaks.empty(), [])
     is_wanted = among(alone["system"], plant.header_systems) & ~alone.select(IS_VACUUM).to_series()
     cases = HeaderCases.of(header_cases(pairing.cases, alone, is_wanted, plant).filter(is_wanted))
-    known = common_causes(alone, loads, plant, by_name=True)
-    every = stacked(known, causes_of_faults(alone, known, plant))
+    every = header_causes(alone, loads, plant)
     common = CommonCauses.of(every.filter(among(every["case_row"], cases["case_row"])))
     relieving = find_inflows(common, cases, sized, pairing.likeness, plant)
     pressures, peaks = _pressures(relieving.inflows, relieving.causes, plant)
