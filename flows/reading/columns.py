@@ -65,9 +65,14 @@ def _under_misspelt(table: Table, at: int) -> pl.DataFrame:
         f"is under an unknown header: did you mean {header.suggestion}? Rename it, map it under "
         f"[columns.{table.spec.name}] in settings.toml, or list it in ignore_columns under [input]"
     )
-    return table.cells.filter(table.filled(at).is_not_null()).select(
-        "row", column=pl.lit(header.text), reason=pl.lit(reason)
-    )
+    counts = table.filled(at).is_not_null()
+    if header.suggestion == "foaming":
+        counts &= ~table.filled(at).str.contains(r"(?i)^\s*(n|no|false|none|non-? ?foam\w*)\s*$")
+        if header.suggestion not in table.spec.by_name:
+            reason = (
+                "is not read here: give foaming in the equipment list, and list this in ignore_columns under [input]"
+            )
+    return table.cells.filter(counts).select("row", column=pl.lit(header.text), reason=pl.lit(reason))
 
 
 def to_source(table: Table) -> Source:

@@ -22,6 +22,8 @@ from psvreg.transforms.parsing.text import cleaned
 _OF_A_CASE = {"scenario", "phase", "fluid", "temperature", "mw", "liquid_density", "specific_gravity", "density"}
 _SHAPE = {"kind", "diameter", "length", "liquid_level", "fill_rate", "empty_rate", "design_vacuum"}
 _LARGEST_INCHES = 72
+_MAKES_GAS = r"(?i).{0,12}\b(gassy|hybrid|(un|non-?)tempered)\b.{0,20}"
+_SAYS_YES = r"(?i)\s*(y|yes|x|true|foam\w*|high|severe|moderate|medium|possible)\b"
 _FITTINGS = r"(?i)elbow|bend|fitting|\bells?\b"
 _NOT_OF_LIQUID = {"gas", "vapor", "correction", "factor", "kv"}
 _NOT_AT_RELIEF = {"design", "ambient", "test", "minimum", "mdmt", "saturation", "sat", "correction", "limit", "outlet"}
@@ -87,6 +89,13 @@ def _of_valve_sheet(table: Table, headers: list[Header], settings: Settings) -> 
             and (not any(map(looks_like_figure, table.samples(at))))
         ):
             yield replace(header, column="fluid")
+        elif name == "size" and not header.column and "vent_capacity" in present and "inlet_size" not in present:
+            is_one_size = cells_fit(table.samples(at), PSVS["inlet_size"])
+            yield (
+                replace(header, column="inlet_size", unit=unit_in(header.text, PSVS["inlet_size"]))
+                if is_one_size
+                else header
+            )
         elif header.column == "spare" and counts_spares and all(map(str.isdigit, table.samples(at))):
             yield replace(header, column="spare_quantity")
         elif header.column == "specific_gravity" and re.search("gas|vapor", name) and not present & {"phase", "mw"}:
@@ -142,6 +151,18 @@ def _with_unread_properties(table: Table, headers: list[Header]) -> Iterator[Hea
             yield header
 
 
+def _with_unread_behaviour(table: Table, headers: list[Header]) -> Iterator[Header]:
+    """That a liquid foams, or that a reaction makes gas, must not go unread."""
+    for at, header in enumerate(headers):
+        cells = () if header.column or header.remark else table.samples(at)
+        if table.spec is SCENARIOS and any(re.fullmatch(_MAKES_GAS, text) for text in cells):
+            yield replace(header, column="note", suggestion=None, misspelt=False)
+        elif re.search(r"(?i)\bfoam(s|y|ing)\b", header.text) and any(re.match(_SAYS_YES, text) for text in cells):
+            yield replace(header, suggestion="foaming", misspelt=True)
+        else:
+            yield header
+
+
 def _with_unread_fittings(table: Table, headers: list[Header]) -> Iterator[Header]:
     """Fittings that are counted, and neither a K nor a length, would be taken for none."""
     is_allowed_for = any(
@@ -186,6 +207,8 @@ def settled_headers(table: Table, settings: Settings) -> Table:
         headers = [replace(h, misspelt=h.misspelt and h.suggestion == "total_back_pressure") for h in headers]
     if table.spec is VALVE_ROWS or table.spec is SCENARIOS or table.spec is FLUIDS:
         headers = list(_with_unread_properties(table, headers))
+    if not table.is_form and table.spec in (VALVE_ROWS, SCENARIOS, FLUIDS, EQUIPMENT):
+        headers = list(_with_unread_behaviour(table, headers))
     if table.spec is HEADERS:
         headers = list(_with_unread_fittings(table, headers))
     for at, header in enumerate(headers) if "unread_load" in table.spec.by_name else ():

@@ -89,7 +89,7 @@ EQUIPMENT = ListSpec(
             ("fired_heater", r"\bfired heater|\bfurnace"),
             ("boiler", r"\bboiler$|\bsteam (drum|generator)"),
             ("sphere", r"\bspher"),
-            ("tank", r"\b(storage|atmospheric|roof) tank|^tank$"),
+            ("tank", r"\b(storage|atmospheric|roof) tank|^tank$|\b(fixed|cone|dome) roof\b|\bapi ?(650|620|12[a-z])\b"),
             ("horizontal_vessel", r"\bhoriz|\bbullet"),
             ("column", r"\b(column|tower|absorber|stripper|regenerator|fractionator|contactor|stabili[sz]er)$"),
             ("vertical_vessel", r"\bvert(ical)?\b"),
@@ -109,7 +109,9 @@ EQUIPMENT = ListSpec(
         )
         .loosely("h v|horizontal vertical|vessel orientation")
         .never_needed,
-        text("fluid", "What it holds: a name from the fluids list, or a substance.", FLUID_ALIASES, kind="name"),
+        text(
+            "fluid", "What it holds: a name from the fluids list, or a substance.", FLUID_ALIASES, kind="name"
+        ).loosely("product|stored product|stored liquid"),
         text(
             "vapor_fluid",
             "The gas above its liquid. With it, the dry wall has a fire case too.",
@@ -138,6 +140,7 @@ EQUIPMENT = ListSpec(
         .needed_where(_is_derived_from & pl.col("kind").ne_missing("tank")),
         temperature("operating_temperature", "Normal operating temperature.", "normal temperature|storage temperature")
         .loosely("working temperature", "normal")
+        .worded(blank_words=r"(?i)^amb(\.|ient)?$")
         .safest("high", keeps_other_end=True)
         .needed_where(_is_derived_from),
         material("material", "Wall material.", "MOC|material of construction|shell material", "carbon steel"),
@@ -334,7 +337,9 @@ EQUIPMENT = ListSpec(
         ).never_needed,
         flag(
             "foaming", "Its liquid foams as it boils, so that it vents as a homogeneous mixture.", False, "foams|foamy"
-        ).settled(),
+        )
+        .loosely("", "tendency service liquid fluid system potential")
+        .settled(),
         *TANK_COLUMNS,
         text(
             "quantity", "Identical items under this tag, which a fire may reach together.", kind="count", if_blank="one"

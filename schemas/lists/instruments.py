@@ -55,6 +55,7 @@ INSTRUMENTS = ListSpec(
         .worded(
             ("other", r"\bvalve (positioner|position|limit|solenoid)( \w+)?$|\b(safety|relief)\b"),
             ("regulator", r"\bregulat(or|ing)|\bself (acting|actuated|operated|contained)|\breducing valve"),
+            ("regulator", r"\b(blanket(ing)?|pad(ding)?) valve\b|^(n2|nitrogen|tank) (pad|blanket(ing)?)$"),
             ("orifice", r"\brestrict"),
             (
                 "control_valve",

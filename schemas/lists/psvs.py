@@ -210,9 +210,9 @@ PSVS = ListSpec(
         .loosely("valve design|design|style|construction|conv bellows pilot op", f"{_OF_VALVE} relief")
         .worded(
             ("emergency_vent", r"\bemergency\b.*\b(vent|hatch|man ?(hole|way)|cover)|\bblow ?off (hatch|cover)|^erv\b"),
+            ("open_vent", r"\b(open|free|atmospheric|mushroom) vent\b|\b(goose|swan) ?neck"),
             # Its bore says nothing of what its element passes.
             ("pressure_vacuum_vent", r"\barrest[eo]r"),
-            ("open_vent", r"\b(open|free|atmospheric) vent\b|\b(goose|swan) ?neck"),
             ("pressure_vacuum_vent", r"\bvacuum\b|\bbreather\b|\bconservation\b|^(pvrv|pvv|p ?v (vent|valve))\b"),
             ("conventional", r"\b(un|non |not )balanced|\b(no|without|non) bellows?\b"),
             ("pilot", r"\bpilot|\bpo[sp]?r?v\b"),

@@ -197,6 +197,17 @@ SCENARIOS = ListSpec(
             "turnaround temperature",
             "from the vapour pressure curve",
         ).never_needed,
+        quantity(
+            "thermal_inertia",
+            "The test cell's φ, where the rates are not corrected for it. Above 1.2 they cannot be used.",
+            units.NUMBER,
+            1.0,
+            20.0,
+            "phi factor|phi|thermal inertia factor",
+            default=1.0,
+        )
+        .safest("high")
+        .needed_where(pl.col("load").is_null()),
         flow(
             "gas_rate",
             "The permanent gas that the reaction makes. Above nought it is not tempered, and needs a stated `load`.",

@@ -19,7 +19,9 @@ _COLUMNS = (
         4e5,
         "tank volume|tank capacity|nominal capacity|vessel volume|total volume|reactor volume",
         if_blank="from the geometry",
-    ).safest("high"),
+    )
+    .loosely("capacity")
+    .safest("high"),
     quantity(
         "design_vacuum",
         "The vacuum that a tank stands, with either sign. `FV` is full vacuum.",

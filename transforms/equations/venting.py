@@ -13,7 +13,8 @@ from psvreg.transforms.expressions import capped, floored, interpolate
 
 AIR_MW, AIR_K, _AIR_VISCOSITY = 29.0, 1.4, 1.72e-5
 FIRE_HEIGHT, LARGEST_IN_ANNEX, HOTTEST_IN_ANNEX = 9.14, 30_000.0, ZERO_CELSIUS + 48.9
-STEAM_TEMPERATURE, STEAM_HEAT = ZERO_CELSIUS + 100, 2256.5e3 * 0.5977
+STEAM_TEMPERATURE, STEAM_DENSITY = ZERO_CELSIUS + 100, 0.5977
+STEAM_HEAT = 2256.5e3 * STEAM_DENSITY
 """Saturated at atmospheric pressure, and the heat that a cubic metre of it gives up."""
 _ANNEX_VOLUMES = 1e3 * np.array([0, 3.18, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 18, 20, 25, 30])
 _ANNEX_FLOWS = (0, 537.42, 647, 787, 896, 1003, 1077, 1136, 1210, 1345, 1480, 1615, 1750, 1877, 2179, 2495)

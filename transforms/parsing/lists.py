@@ -3,7 +3,7 @@
 import polars as pl
 
 from psvreg.schemas.column import Column, ListSpec
-from psvreg.schemas.lists import INSTRUMENTS, SCENARIOS
+from psvreg.schemas.lists import INSTRUMENTS, PSVS, SCENARIOS
 from psvreg.schemas.register import FAULT, Source
 from psvreg.schemas.settings import Settings
 from psvreg.schemas.validation import OUT_OF_RANGE, find_faults, outside
@@ -17,6 +17,7 @@ from psvreg.transforms.parsing.vacuum_pairs import with_vacuums_apart
 from psvreg.transforms.parsing.words import parse_words
 
 _BOOKKEEPING = {"pair": pl.String, "pair_letter": pl.String, "set_aside": pl.String, "source": pl.String}
+_WITH_ARRESTER = r"(?i)(vent|neck|valve|breather|p/?v\w*)\b.*arrest[eo]r|arrest[eo]r.*\b((open|free) vent|\w*neck)"
 _UNSETTLED = "is still open, and the verdict may turn on it: fill it in, or clear the cell if there is none"
 
 
@@ -174,6 +175,9 @@ def parse_list(spec: ListSpec, source: Source, settings: Settings) -> tuple[pl.D
     )
     if spec is INSTRUMENTS:
         frame = passing_flow(frame, source)
+    if spec is PSVS and "valve_type" in source.cells:
+        is_arrested = source.cells["valve_type"].str.contains(_WITH_ARRESTER)
+        frame = frame.with_columns(flame_arrester=pl.coalesce("flame_arrester", pl.when(is_arrested).then(True)))
     key = spec[spec.key[0]]
     if key.kind == "tag":
         frame = expand_pairs(frame, key.name)

@@ -17,6 +17,10 @@ _FILLERS = ("case", "scenario", "of", "api", "521")
 _OWN_WORDS = {
     "spare": (r"^(installed )?(spare|stand ?by)$", r"^(duty|operating|working|on ?line|in service|main|none)$"),
     "rupture_disk": (r"^(fitted|installed|upstream|inlet|at inlet)$", r"^(none|nil|not (fitted|installed|required))$"),
+    "foaming": (
+        r"^(foam(s|y|ing)?|high|severe|strong|moderate|medium|possible|likely)$",
+        r"^(no[nt]? ?foam(y|ing)?|does not foam|none|nil)$",
+    ),
     "applicable": (r"^(applicable|credible)$", r"^not (applicable|credible)$"),
 }
 

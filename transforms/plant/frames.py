@@ -176,7 +176,7 @@ class StatedRows(Frame):
     COLUMNS = {
         **_of_list(SCENARIOS, "scenario", "applicable", "reason", "load", "heat_input", "use_derived", "temperature"),
         **_of_list(SCENARIOS, "group", "overpressure", "relieving_pressure", "latent_heat", "unread_load"),
-        **_of_list(SCENARIOS, *CALORIMETRY, "max_temperature", "note"),
+        **_of_list(SCENARIOS, *CALORIMETRY, "max_temperature", "thermal_inertia", "note"),
         **_of_list(SCENARIOS, "on_valve_row", "describes_only", "states_no_load", "unread_header"),
         **_OF_ROW,
         **_FLUID,

@@ -34,7 +34,7 @@ def _with_next(rows: pl.DataFrame) -> pl.DataFrame:
     # Lists without nodes may have a valve or a unit under "from", and a segment may be named for its outlet's node.
     is_by_node = by_node.count() > (by_tag != rows["segment"]).sum()
     # Where pipes and nodes are both numbered, `to` may fit either, and only nodes leave the one end.
-    is_by_node |= by_node.count() == rows.height - 1 > 0 and not by_tag.has_nulls()
+    is_by_node |= by_node.count() == rows.height - 1 > 0
     rows = rows.with_columns(next=by_node if is_by_node else by_tag, is_by_node=is_by_node)
     is_own_destination = (
         holds((col("next") == col("segment")) & _NAMES_DESTINATION) & col("exit_pressure").is_not_null()

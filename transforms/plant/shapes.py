@@ -9,8 +9,8 @@ from psvreg.transforms.equations.volumes import horizontal_volume, sphere_volume
 from psvreg.transforms.expressions import col, one_of
 
 _KIND, _D, _L = col("kind"), col("diameter"), col("length")
-_IS_UPRIGHT = one_of(_KIND, UPRIGHT_KINDS)
-HEIGHT = pl.when(_IS_UPRIGHT).then(_L).otherwise(_D)
+IS_UPRIGHT = one_of(_KIND, UPRIGHT_KINDS)
+HEIGHT = pl.when(IS_UPRIGHT).then(_L).otherwise(_D)
 IS_FULL = col("liquid_level") >= 0.999 * HEIGHT
 
 
@@ -19,7 +19,7 @@ def volume_to(level: pl.Expr) -> pl.Expr:
     return (
         pl.when(level == 0)
         .then(0.0)
-        .when(_IS_UPRIGHT)
+        .when(IS_UPRIGHT)
         .then(upright_volume(_D, _L, depth, level))
         .when(_KIND == "horizontal_vessel")
         .then(horizontal_volume(_D, _L, depth, level))

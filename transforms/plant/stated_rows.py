@@ -8,11 +8,17 @@ from psvreg.transforms.fluids.words import Phase
 from psvreg.transforms.frames import among, any_row, attach, fetched, paired, picked, stacked
 from psvreg.transforms.frames.index import Index
 from psvreg.transforms.frames.reasons import ROWS
+from psvreg.transforms.parsing.text import spaced
 from psvreg.transforms.plant.frames import Devices, Equipment, Instruments, Items, StatedRows, Systems
 from psvreg.transforms.plant.tanks import is_tank, is_weak
 from psvreg.transforms.plant.words import SCENARIO, scenario_named
 
 _NO_KEY = pl.lit(None, pl.UInt32)
+_STEAM_CONDENSES = r"\bsteam (clean|collaps|sterili)|\bcollaps\w* (of )?steam|^steaming$|\bsip\b"
+_DRAWS_IN = (
+    r"\b(rins(e|ing)|cip|cool(ing)? ?down|(sudden|rapid) cooling|rain\w*|thunderstorm|collapse|condensation"
+    r"|contraction|emptying|draining|withdrawal|outflow|siphon\w*|under ?pressure|implosion|vacuum|pump ?out)\b"
+)
 _UNLISTED_FLUID = ROWS - 1
 """The `base_id` of a library fluid that only a case's own fluid is made from."""
 
@@ -75,10 +81,19 @@ def with_tank_causes(rows: StatedRows, systems: Systems, equipment: Equipment, a
     strong = picked(equipment, ~is_tank(atmosphere) & ~is_weak(atmosphere) & col("kind").is_not_null(), "item_id")
     is_vented = fetched(systems, "system", "is_vented")[0]
     is_tank_fire = is_vented & (col("scenario") == "fire_wetted") & ~among(rows["item_id"], strong["item_id"])
+    words = pl.when(is_vented, one_of(col("scenario"), ["user_defined", "thermal_expansion"])).then(
+        spaced(col("scenario_text"))
+    )
+    of_steam, draws_in = (holds(words.str.contains(pattern)) for pattern in (_STEAM_CONDENSES, _DRAWS_IN))
     scenario = (
         pl.when(is_tank_fire)
         .then(scenario_named("tank_fire"))
+        .when(of_steam)
+        .then(scenario_named("steam_out"))
+        .when(draws_in)
+        .then(scenario_named("tank_inbreathing"))
         .when(~is_vented, is_of_tank)
         .then(scenario_named("user_defined"))
     )
-    return StatedRows.of(rows, scenario=pl.coalesce(scenario, "scenario"))
+    is_plain = col("scenario_is_plain") & ~of_steam & ~draws_in
+    return StatedRows.of(rows, scenario=pl.coalesce(scenario, "scenario"), scenario_is_plain=is_plain)

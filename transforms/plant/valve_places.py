@@ -44,7 +44,7 @@ def placed(instruments: pl.DataFrame, items: ItemNames) -> pl.DataFrame:
     is_on_item = items.resolve(found[["line_key"]], "line")["item_key"].is_not_null()
     found = found.with_columns(on_item=pl.when(is_on_item).then("line"))
     said = joined(
-        "to " + col("downstream"),
+        "to " + col("downstream").str.replace_all(rf"\s*(?:[;,&+/\n]|\band\b)\s*({TAG})", "; to $1"),
         pl.when(col("downstream").is_null()).then(joined(col("remarks"), col("note"), col("on_item"))),
     )
     lost = found.filter(col("item_key").is_null(), said.is_not_null())

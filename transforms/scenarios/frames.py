@@ -40,7 +40,7 @@ class Derivations(Frame):
             "regime", "flow_basis", "own_temperature", "source_temperature", "stored_pressure", "hot_temperature",
             "source_phase", "source_enthalpy", "flashed_density", "flashed_omega",
         ),
-        "thermal_flow": (NUMBER, "Of a tank's out-breathing, the air that is not displaced by filling."),
+        "thermal_flow": (NUMBER, "Of a tank's breathing, the air that is not moved by liquid."),
         "fire_area": (NUMBER, "Area exposed to fire."),
         "source_comparison": (COMPARISON, "The stated density at the source, beside the library's."),
         "two_orifice_load": (NUMBER, "What the full method gives, where the short form is used."),

@@ -1,5 +1,7 @@
 """Level swell: the bubbles of a boiling liquid lift it, and where it reaches the device, that passes both phases."""
 
+from math import pi
+
 import polars as pl
 
 from psvreg.schemas import units
@@ -12,7 +14,7 @@ from psvreg.transforms.frames import collect
 from psvreg.transforms.frames.reasons import Reason, lacks
 from psvreg.transforms.frames.working import CALCULATED, DEFAULT, Step, first_of
 from psvreg.transforms.plant.assembly import Plant
-from psvreg.transforms.plant.shapes import HEIGHT, volume_to
+from psvreg.transforms.plant.shapes import HEIGHT, IS_UPRIGHT, volume_to
 from psvreg.transforms.plant.words import IS_FIRE
 from psvreg.transforms.scenarios import boiling_vessel as vessel
 from psvreg.transforms.scenarios.item_fluids import with_item
@@ -28,7 +30,13 @@ _NO_PROPERTIES = Reason(
 )
 TEST_STEPS = (
     Step("Share that the liquid fills when hot", "φ", col("hot_fill"), units.PERCENT),
-    Step("Speed of the vapour through it", "j", _SPEED, units.VELOCITY, "over the vessel's mean cross-section"),
+    Step(
+        "Speed of the vapour through it",
+        "j",
+        _SPEED,
+        units.VELOCITY,
+        "over an upright shell's cross-section, or else the mean one",
+    ),
     Step(
         "Speed at which bubbles rise",
         "U",
@@ -90,7 +98,7 @@ def in_vessels(cases: pl.DataFrame, plant: Plant) -> pl.DataFrame:
         cold="operating_temperature",
         fill=pl.when(~is_share).then(volume_to(level) / whole),
         is_shut_in=holds(col("blocked_in")) & col("liquid_level_basis").is_null(),
-        section=whole / HEIGHT,
+        section=capped(whole / HEIGHT, pl.when(IS_UPRIGHT).then(pi / 4 * col("diameter") ** 2)),
     ).filter("is_vessel", ~holds(_FILL == 0))
     is_trapped = col("is_shut_in") & (col("scenario") == "thermal_expansion")
     rows = rows.with_columns(
@@ -98,9 +106,7 @@ def in_vessels(cases: pl.DataFrame, plant: Plant) -> pl.DataFrame:
         vapour_speed=col("load") / col("relief_density") / col("section"),
     )
     is_high = _FILL * _MOST_EXPANSION >= 1 - swollen_void(_SPEED, pl.lit(_SLOWEST_BUBBLES))
-    return rows.with_columns(
-        may_reach=is_high | holds(col("foaming")) | (_MAY_FOAM & _FILL.is_not_null()) | holds(_FILL == 1)
-    )
+    return rows.with_columns(may_reach=is_high | holds(col("foaming")) | _MAY_FOAM | holds(_FILL == 1))
 
 
 def _with_fill(plan: pl.LazyFrame, plant: Plant) -> pl.LazyFrame:
@@ -116,12 +122,14 @@ def swelling(cases: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """For those that `may_reach`: whether each `reaches`, and the `mixed_load` and all that `AS_MIXTURE` reads."""
     rows = vessel.with_opening(cases, plant).rename({"load": "vapour_load"})
     plan = _with_fill(vessel.with_saturation(rows.lazy(), _MOST, col("known_boiling"), plant), plant)
+    # What may foam, to a level that is not known, is tried full.
+    foam_fill = pl.coalesce("hot_fill", pl.when(_MAY_FOAM).then(1.0))
     plan = plan.with_columns(
         foams=holds(col("foaming")) | (holds(col("thickness") > _VISCOUS) & ~IS_FIRE),
         bubbles=pl.when(vessel.SWELL.is_null())
         .then(_USUAL_BUBBLES)
         .otherwise(bubble_speed(vessel.LIQUID, vessel.VAPOUR)),
-        bulk_density=col("hot_fill") * vessel.LIQUID + (1 - col("hot_fill")) * vessel.VAPOUR,
+        bulk_density=foam_fill * vessel.LIQUID + (1 - foam_fill) * vessel.VAPOUR,
         heat=pl.when(col("flow_basis") == FlowBasis.BOILS)
         .then("heat_input")
         .otherwise(col("vapour_load") * vessel.LATENT),
@@ -146,6 +154,6 @@ def swelling(cases: pl.DataFrame, plant: Plant) -> pl.DataFrame:
         plan.with_columns(
             is_mixed=counts & holds(col("times") > 1),
             swell_gap=pl.when(counts).then(gap),
-            may_foam=_MAY_FOAM & boils & ~counts,
+            may_foam=_MAY_FOAM & boils & ~counts & (_FILL.is_not_null() | col("times").is_not_null()),
         )
     )

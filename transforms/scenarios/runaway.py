@@ -16,12 +16,14 @@ from psvreg.transforms.plant.shapes import WHOLE_VOLUME
 from psvreg.transforms.plant.words import IS_FIRE
 from psvreg.transforms.scenarios import boiling_vessel as vessel
 
-_MOST_OVERPRESSURE, _MOST_VISCOUS = 1.5, 0.1
+_MOST_OVERPRESSURE, _MOST_VISCOUS, _MOST_INERTIA = 1.5, 0.1, 1.2
 _SET, _MOST, _CHARGE, _VOLUME = col("opening"), col("relieving_pressure"), col("charge"), col("whole")
 _AT_SET, _AT_MOST, _HAS_HEAT = col("self_heat_rate"), col("max_self_heat_rate"), col("heat_input").is_not_null()
 _GASSY, _NOT_GASSY = r"(?i)gassy|hybrid|\b(un|non|not)\W?tempered", r"(?i)\b(non|not)\W(gassy|hybrid)"
+_GASES = r"(?:(?:permanent |off.?)?gas|[ONH]2|CO2|oxygen|nitrogen|hydrogen|carbon dioxide)"
+_EVOLVES = rf"(?:non.?condens\w+(?: gas)?|\b{_GASES} (?:is )?(?:evol|generat|releas|form|produc)|peroxide|decompos)"
 _IN_FIRE = IS_FIRE | holds(col("scenario_text").str.contains(r"(?i)\bfire\b"))
-_OF_ROW = ("charge", "self_heat_rate", "max_self_heat_rate", "max_temperature", "gas_rate")
+_OF_ROW = ("charge", "self_heat_rate", "max_self_heat_rate", "max_temperature", "gas_rate", "thermal_inertia")
 _BY_LIBRARY = col("max_temperature").is_null() & col("library_rise").is_not_null()
 STEPS = (
     given("Charge", "m", SCENARIOS["charge"]),
@@ -90,6 +92,13 @@ def _gap(plant: Plant) -> pl.Expr:
         "speaks of a gassy or hybrid runaway, and only a tempered one is calculated: state its load": (
             words.str.contains(_GASSY)
         ),
+        "speaks of gas from the reaction: state its load, or a gas_rate of nought if it is tempered throughout": (
+            words.str.replace_all(rf"(?i)\b(no|without) {_EVOLVES}", "").str.contains(f"(?i){_EVOLVES}")
+            & col("gas_rate").is_null()
+        ),
+        "has a thermal_inertia above 1.2, so its rates may be far too low: correct them, and give 1": (
+            col("thermal_inertia") > _MOST_INERTIA
+        ),
         "is a runaway in a fire that is not derived for its item: give the fire's heat_input": _IN_FIRE & ~_HAS_HEAT,
         "is of a fluid that does not boil at the set pressure, so it is not tempered: state its load": (
             holds(col("boiled_regime") == "supercritical") | (vessel.LIQUID <= vessel.VAPOUR)
@@ -97,7 +106,7 @@ def _gap(plant: Plant) -> pl.Expr:
         "is a runaway in a tank, which is beyond Leung's method: state its load": col("is_vented"),
     }
     ranges = {
-        "has a charge that is more than its item's volume holds": vessel.DENSITY > 1.02 * vessel.LIQUID,
+        "has a charge that is more than its item's volume holds when it boils": vessel.DENSITY > 1.05 * vessel.LIQUID,
         "has a max_self_heat_rate below its self_heat_rate": _AT_MOST < _AT_SET * (1 - 1e-9),
         "has a max_temperature below its temperature, or far above what its latent_heat allows": (
             ~vessel.RISE.is_between(0, 2 * col("by_slope") + 1e-9)

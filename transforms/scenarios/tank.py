@@ -6,25 +6,26 @@ import polars as pl
 
 from psvreg.schemas import units
 from psvreg.schemas.lists import EQUIPMENT
-from psvreg.schemas.lists.equipment import UPRIGHT_KINDS
 from psvreg.schemas.lists.scenarios import TANK_SCENARIOS
 from psvreg.transforms.equations.geometry import horizontal_area, sphere_area, upright_area
-from psvreg.transforms.equations.venting import STEAM_HEAT
+from psvreg.transforms.equations.venting import STEAM_DENSITY, STEAM_HEAT
 from psvreg.transforms.expressions import col, holds, one_of, text_if
 from psvreg.transforms.fluids.words import FlowBasis, Phase, Regime
-from psvreg.transforms.frames import any_row, fetched
+from psvreg.transforms.frames import among, fetched
 from psvreg.transforms.frames.reasons import because
 from psvreg.transforms.frames.working import Step
 from psvreg.transforms.plant.assembly import Plant
 from psvreg.transforms.plant.fluid_links import UNLISTED
-from psvreg.transforms.plant.shapes import WHOLE_VOLUME
+from psvreg.transforms.plant.shapes import IS_UPRIGHT, WHOLE_VOLUME
 from psvreg.transforms.plant.words import IS_VACUUM, own_group
 from psvreg.transforms.scenarios.case import Planned, as_cases
 
 _KIND, _D, _L, _HEAD = col("kind"), col("diameter"), col("length"), EQUIPMENT["head"].or_default
 _LIQUEFIED = r"(?i)\b(l[pn]g|ngl|gas|liquefied|c[234]s?)\b"
-IS_STANDING, IS_UPRIGHT = _KIND == "tank", one_of(_KIND, UPRIGHT_KINDS)
-"""A flat bottom and roof; and a vessel with heads."""
+_AIR = r"(?i)\b(air|nitrogen|n2)\b"
+_BLOWN_IN = _AIR + r"|blanket|purg|\bpad(ding)?\b|\bpig"
+IS_STANDING = _KIND == "tank"
+"""It has a flat bottom and roof."""
 HAS_SHAPE = _KIND != "vessel"
 HAS_NO_SHAPE = {"orientation": ~HAS_SHAPE, "diameter": _D.is_null(), "length": _L.is_null() & (_KIND != "sphere")}
 ROOF = pi / 4 * _D**2
@@ -81,15 +82,23 @@ def as_air_cases(tanks: pl.LazyFrame, scenario: str, plant: Plant, **columns: pl
 
 def with_air_loads(rows: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """Stated rows of a tank's causes. A load by volume is of air, as vents are rated, unless its row names a gas."""
-    if not any_row(rows, is_tank_cause := one_of(col("scenario"), TANK_SCENARIOS)):
+    if plant.vented_systems.is_empty():
         return rows
-    basis, by_heat = col("load_basis"), col("load").is_null()
+    basis, by_heat, is_tank_cause = col("load_basis"), col("load").is_null(), one_of(col("scenario"), TANK_SCENARIOS)
+    is_blown_in = (
+        among(rows["system"], plant.vented_systems)
+        & holds((basis == FlowBasis.MOLAR) & col("scenario_text").str.contains(_BLOWN_IN))
+        & pl.all_horizontal(col("fluid_id", "from_fluid_id").is_null())
+    )
+    is_steam = (col("scenario") == "steam_out") & (basis == FlowBasis.MASS) & ~holds(col("fluid").str.contains(_AIR))
     is_gas = (pl.lit(plant.fluids.stated["fluid_phase"]).gather(col("fluid_id")) == Phase.GAS) & ~holds(
         col("on_valve_row")
     )
     is_unnamed = col("fluid_id").is_null() & (col("scenario") != "tank_fire")
     is_air = is_tank_cause & ~by_heat & (IS_VACUUM | is_unnamed | ((basis != FlowBasis.MASS) & ~holds(is_gas)))
-    condenses = by_heat & IS_VACUUM & col("heat_input").is_not_null()
+    is_air |= is_blown_in
+    condenses = (by_heat & IS_VACUUM & col("heat_input").is_not_null()) | holds(is_steam)
+    condensed = pl.coalesce(col("load") / STEAM_DENSITY, col("heat_input") / STEAM_HEAT)
     return rows.with_columns(
         fluid_id=pl.when(is_air | condenses)
         .then(plant.fluids.air)
@@ -98,6 +107,6 @@ def with_air_loads(rows: pl.DataFrame, plant: Plant) -> pl.DataFrame:
         .otherwise("fluid_id"),
         temperature=pl.when(~(is_air | condenses)).then("temperature"),
         relief_phase=pl.when(~is_tank_cause).then("relief_phase"),
-        load=pl.when(condenses).then(col("heat_input") / STEAM_HEAT * units.NORMAL_AIR).otherwise("load"),
+        load=pl.when(condenses).then(condensed * units.NORMAL_AIR).otherwise("load"),
         load_basis=pl.when(condenses).then(FlowBasis.MASS.lit).otherwise(basis),
     )

@@ -64,7 +64,9 @@ def _tanks(plant: Plant) -> pl.LazyFrame:
     asked = ["vapor_pressure", "bulk_mw", "liquid_density", "problem"]
     tanks = plant.fluids.look_up(tank.described_tanks(plant), _AS_STORED, asked)
     whole = pl.coalesce("volume", tank.GEOMETRIC_VOLUME)
-    in_scope = (whole <= venting.LARGEST_IN_ANNEX) & ~holds(_T > venting.HOTTEST_IN_ANNEX) & ~holds(_THICKNESS > 0)
+    is_heated = pl.coalesce(col("heating_temperature") > venting.HOTTEST_IN_ANNEX, col("heat_input").is_not_null())
+    is_hot = pl.coalesce(_T > venting.HOTTEST_IN_ANNEX, is_heated)
+    in_scope = (whole <= venting.LARGEST_IN_ANNEX) & ~is_hot & ~holds(_THICKNESS > 0)
     return tanks.with_columns(
         whole=whole,
         stored_vapor_pressure=pl.coalesce("vapor_pressure", "lib_vapor_pressure"),
@@ -272,6 +274,7 @@ def derive_in(plant: Plant) -> Derived:
         excluded=tank.STANDS_FULL_VACUUM,
         missing=_lacks("empty_rate", tank.LACKS_VACUUM),
         load_method=_method(),
+        thermal_flow=_THERMAL,
         **_doubts(0.7, _largest_pump(plant, draws=True), _MAY_EMPTY_FASTER),
     )
     text = first_of((_IN_ANNEX, "from table A.3"), otherwise=venting.thermal_in.text)

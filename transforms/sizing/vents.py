@@ -22,7 +22,9 @@ from psvreg.transforms.sizing.words import Method
 TAKES = IS_VENT | IS_VACUUM
 """The duties that are sized here. An ordinary valve lets no air in."""
 _UNTESTED_KD, _ENDS_K, _UNKNOWN_FITTINGS_K, _FRICTION_ROUNDS = 0.5, 1.5, 4.0, 3
-_CLOSED = r"(?i)flare|scrubb|closed|header|vru|recovery|oxidi[sz]er|incinerator|carbon|abatement"
+_CLOSED = (
+    r"(?i)flare|scrubb|closed|header|vru|recovery|oxidi[sz]er|incinerator|carbon|abatement|seal|\blute|dip (leg|pipe)"
+)
 _IS_OPEN, _IS_EMERGENCY = (col("valve_type") == kind for kind in (ValveType.OPEN_VENT, ValveType.EMERGENCY_VENT))
 _ALLOWED, _OPENS, _RATED, _BACK, _CAPACITY = (
     col(name) for name in ("allowed", "opens", "rated", "against", "capacity")
@@ -128,9 +130,11 @@ def _described(duties: pl.DataFrame, pairing: Pairing, plant: Plant) -> pl.LazyF
 
 
 def _with_capacity(duties: pl.LazyFrame, plant: Plant) -> pl.LazyFrame:
-    high, low, bore = col("high"), col("low"), col("bore")
+    high, low, bore, is_arrested = col("high"), col("low"), col("bore"), holds(col("flame_arrester"))
     fittings = (
-        pl.when(_BY_BORE)
+        pl.when(_BY_BORE, is_arrested)
+        .then(col("fittings") + _ENDS_K)
+        .when(_BY_BORE)
         .then(floored(col("fittings").fill_null(_UNKNOWN_FITTINGS_K), _ENDS_K))
         .otherwise(col("fittings").fill_null(0))
     )
@@ -145,7 +149,9 @@ def _with_capacity(duties: pl.LazyFrame, plant: Plant) -> pl.LazyFrame:
     in_pipe = pl.min_horizontal(
         "piped",
         col("nozzle")
-        * pl.when(_IS_EMERGENCY).then(col("kd").fill_null(_UNTESTED_KD)).otherwise(col("kd").fill_null(1.0)),
+        * pl.when(_IS_EMERGENCY | is_arrested)
+        .then(col("kd").fill_null(_UNTESTED_KD))
+        .otherwise(col("kd").fill_null(1.0)),
     )
     by_bore = pl.when(_HAS_LINE).then(in_pipe).otherwise(col("nozzle") * col("kd").fill_null(_UNTESTED_KD))
     loss = pl.when(_HAS_LINE).then(venting.pipe_loss(_RATED, bore, _RESISTANCE, low)).otherwise(0.0)

@@ -273,3 +273,61 @@ def test_the_working_tells_what_is_stated_from_what_is_not():
     fire, breathing = (T.outcome.working(T.outcome.case("PLAIN", name)) for name in ("tank_fire", "tank_inbreathing"))
     origins = [fire["D"], fire["Af"], fire["M"], breathing["M"], breathing["C"]]
     assert [line["origin"] for line in origins] == ["stated", "calculated", "stated", "default", "default"]
+
+
+STEAM_VOLUME = 1000 / PropsSI("D", "P", 101_325, "Q", 1, "Water")
+IN_WORDS = {
+    ("steam out", "1000 kg/h"): ("vacuum", STEAM_VOLUME),
+    ("Steam cleaning", "1000 kg/h"): ("vacuum", STEAM_VOLUME),
+    ("CIP cold rinse", "2000 Nm3/h"): ("vacuum", 2000),
+    ("Sudden rainstorm", "2000 Nm3/h"): ("vacuum", 2000),
+    ("Pump out", "900 Nm3/h"): ("vacuum", IN + 750),
+    ("Pump in", "900 Nm3/h"): ("pressure", OUT + 700),
+    ("Pump out + thermal", "2000 Nm3/h"): ("vacuum", 2000),
+    ("Blanket regulator failure", "900 Nm3/h"): ("pressure", OUT + 900),
+}
+W = Tanks()
+for number, (words, load) in enumerate(IN_WORDS):
+    W.tank(f"W{number}", scenario={"scenario": words, "load": load})
+
+
+@pytest.mark.parametrize(("number", "row"), list(enumerate(IN_WORDS)))
+def test_a_tanks_cause_in_plain_words_loads_the_side_that_it_acts_on(number, row):
+    duty, flow = IN_WORDS[row]
+    assert W.duty(f"W{number}", duty)["required_nm3_h"] == approx(flow, rel=2e-3)
+
+
+def test_a_regulator_that_feeds_two_tanks_loads_each():
+    site = Tanks()
+    regulator = {"kind": "Pad valve", "fluid": "nitrogen", "cv": 8, "upstream_pressure": "6 barg"}
+    site.tank("A1", instrument=regulator | {"upstream_temperature": "20 degC"})
+    site.tank("B1")
+    for item, device, tag in zip(site.lists["equipment"], ("A1", "B1"), ("TK-1", "TK-2"), strict=True):
+        item["tag"] = tag
+        for row in site.lists["psvs"]:
+            row["protects"] = tag if row["tag"].startswith(device) else row["protects"]
+    site.lists["instruments"][0]["downstream"] = "TK-1; TK-2"
+    assert site.flow("B1", "control_valve_failure") == site.flow("A1", "control_valve_failure") > OUT
+
+
+def test_a_heated_tank_of_no_known_temperature_is_beyond_annex_a():
+    site = Tanks('[tanks]\nmethod = "annex_a"')
+    site.tank("A", operating_temperature="Ambient", heat_input="50 kW", heating_temperature="150 degC")
+    assert site.flow("A", "tank_inbreathing") == approx(IN)
+
+
+def test_a_tank_farms_own_words_are_read():
+    outcome = run(
+        equipment=[
+            {"Tank No.": tag, "Type": kind, "Product": "toluene", "Capacity (bbl)": 5000, "empty_rate": "150 m3/h"}
+            | {"design_vacuum": "6 mbar"}
+            for tag, kind in (("TK-1", "API 650 tank"), ("TK-2", "Fixed roof"))
+        ],
+        psvs=[
+            {"tag": f"V-{n}", "protects": f"TK-{n}", "valve_type": "Mushroom vent", "Size (in)": 8, "vent_capacity": ""}
+            for n in (1, 2)
+        ],
+    )
+    duties = outcome.results.vent_duties.filter(duty="vacuum")
+    assert duties["required_nm3_h"].to_list() == approx([150 + 6.5 * (5000 * 0.158987) ** 0.7] * 2, rel=1e-4)
+    assert (duties["device_capacity_nm3_h"] > 0).all()

@@ -49,7 +49,7 @@ runaway("STATED", load="10 t/h", gas_rate="500 Nm3/h", item={"foaming": "no"})
 AREAS = {"SLOPE": leung(BY_SLOPE), "MEASURED": leung(4), "FIRE": leung(BY_SLOPE, outside=5e5)}
 
 
-@pytest.mark.parametrize("tag", [*AREAS, "NO_MW", "OWN_ROW"])
+@pytest.mark.parametrize("tag", [*AREAS, "NO_MW", "OWN_ROW", "NO_GAS", "TEMPERED"])
 def test_a_tempered_runaway_needs_leungs_area(tag):
     case = P.outcome.case(tag, "chemical_reaction")
     assert (case["required_area_mm2"], case["phase"]) == (approx(AREAS.get(tag, AREAS["SLOPE"])), "two_phase"), case[
@@ -72,6 +72,8 @@ runaway(
     item={"kind": "reactor", "volume": "", "diameter": "2 m", "length": f"{6 / pi} m", "head": "flat"},
     note="non-gassy",
 )
+runaway("NO_GAS", reason="No gas evolved")
+runaway("TEMPERED", scenario="Runaway decomposition", gas_rate="0 Nm3/h")
 runaway("PENDING", gas_rate="TBD")
 
 
@@ -93,6 +95,10 @@ OUTSIDE = {
     "gassy": ({"gas_rate": "500 Nm3/h"}, "state the load of a gassy or hybrid one"),
     "called gassy": ({"scenario": "Runaway reaction (hybrid)"}, "speaks of a gassy or hybrid"),
     "noted gassy": ({"note": "ARC: not tempered"}, "speaks of a gassy or hybrid"),
+    "evolves": ({"scenario": "Runaway, O2 evolved"}, "speaks of gas from the reaction"),
+    "non-condensable": ({"reason": "Non-condensable gas seen in the test"}, "speaks of gas from the reaction"),
+    "typed gassy": ({"System Type": "Gassy"}, "speaks of a gassy or hybrid"),
+    "heavy cell": ({"Phi factor": 1.8}, "thermal_inertia above 1.2"),
     "no fire": ({"scenario": "Fire + runaway"}, "give the fire's heat_input"),
     "no charge": ({"charge": ""}, "lacks charge"),
     "one rate": ({"max_self_heat_rate": ""}, "lacks max_self_heat_rate"),
@@ -157,6 +163,27 @@ boiler("THIN", 0.95, MONOMER | {"heat_capacity": ""})
 boiler("NO_LEVEL", 0.4, foaming="yes", liquid_level="")
 
 
+boiler("DISHED", 0.8, head="hemispherical")
+
+
+def test_vapour_rises_through_the_shell_whatever_the_heads():
+    assert P.outcome.working(P.outcome.case("DISHED", "abnormal_heat_input"))["j"]["value"] == approx(SPEED, rel=1e-4)
+
+
+WORDS = {"Foamy": "two_phase", "High": "two_phase", "Non-foaming": "gas", "None": "gas"}
+
+
+def test_foaming_is_read_in_other_words_and_is_not_lost_on_another_list():
+    plants = Plants()
+    for word in WORDS:
+        plants.add(word, VALVE, MONOMER, DRUM | {"liquid_level": "1 m", "Foaming Tendency": word}, scenario=HEATED)
+    for word in ("Yes", "No"):
+        plants.add(word, VALVE, MONOMER | {"Foaming": word}, DRUM | {"liquid_level": "1 m"}, scenario=HEATED)
+    assert {word: plants.outcome.case(word, "abnormal_heat_input")["phase"] for word in WORDS} == WORDS
+    assert "give foaming in the equipment list" in plants.outcome.valves["Yes"]["missing"]
+    assert plants.outcome.verdicts["No"] == "adequate"
+
+
 def test_a_level_that_swells_to_the_top_vents_both_phases():
     cases = [P.outcome.case(tag, "abnormal_heat_input") for tag in ("BELOW", "ABOVE", "FOAM", "THICK", "EXPANDS")]
     assert [case["phase"] for case in cases] == ["gas", *["two_phase"] * 4]
@@ -189,8 +216,11 @@ for name, foaming in (("MAY_FOAM", ""), ("CALM", "no")):
     boiler(name, 0.6, scenario=REACTS, valve={"set_pressure": "4 bara", "orifice": "K"}, foaming=foaming)
 
 
+boiler("NO_FILL", 0, scenario=REACTS, valve={"set_pressure": "4 bara", "orifice": "K"}, liquid_level="")
+
+
 def test_a_reacting_liquid_must_pass_as_foam_unless_it_is_said_not_to():
-    assert [P.outcome.verdicts[tag] for tag in ("MAY_FOAM", "CALM")] == ["incomplete", "adequate"]
+    assert [P.outcome.verdicts[tag] for tag in ("MAY_FOAM", "NO_FILL", "CALM")] == ["incomplete"] * 2 + ["adequate"]
     assert "lacks foaming" in P.outcome.valves["MAY_FOAM"]["missing"]
 
 

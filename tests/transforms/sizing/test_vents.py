@@ -99,6 +99,20 @@ def test_an_ordinary_valve_lets_air_out_by_api_520_and_none_in():
     assert (found, T.outcome.verdicts["VALVE"]) == (approx([6.38 * INCH**2 / area, 0], rel=2e-3), "adequate")
 
 
+STUB = {"valve_type": "open_vent", "inlet_size": "6 in"}
+T.tank("STUB", [STUB, HATCH])
+T.tank("STUB-K", [STUB | {"inlet_fittings_k": 11.5}, HATCH])
+for k in (1, 10):
+    T.tank(f"STUB-{k}", [STUB | {"flame_arrester": "yes", "inlet_fittings_k": k}, HATCH])
+
+
+def test_an_arrester_adds_to_an_open_vents_entrance_and_exit_and_never_raises_its_capacity():
+    bare, piped, slight, dense = (
+        T.duty(f"STUB{end}", "vacuum")["device_capacity_nm3_h"] for end in ("", "-K", "-1", "-10")
+    )
+    assert (slight, dense) == approx((bare, piped)) and dense < bare
+
+
 BLANK = BREATHER | {"vent_capacity": "", "vacuum_capacity": ""}
 SPARE = {"spare": "yes"}
 CASES = {
@@ -112,6 +126,14 @@ CASES = {
     "no vacuum set": ([BREATHER | {"vacuum_set_pressure": ""}, HATCH], {}, "incomplete", "lacks vacuum_set_pressure"),
     "arrested": ([BREATHER | {"flame_arrester": "yes"}, HATCH], {}, "incomplete", "flame arrester"),
     "allowed for": ([BREATHER | {"flame_arrester": "yes", "inlet_fittings_k": 0}, HATCH], {}, "adequate", "tank_fire"),
+    "arrester in words": ([BREATHER | {"valve_type": "PVRV c/w flame arrester"}, HATCH], {}, "incomplete", "arrester"),
+    "arrested neck": (
+        [{"valve_type": "Gooseneck with flame arrestor", "inlet_size": "8 in"}, HATCH],
+        {},
+        "incomplete",
+        "flame arrester",
+    ),
+    "sealed": ([BREATHER | {"discharges_to": "Seal pot"}, HATCH], {}, "incomplete", "back pressure"),
     "full vacuum": ([BREATHER | {"vacuum_capacity": "1 Nm3/h"}, HATCH], {"design_vacuum": "FV"}, "adequate", "fire"),
     "no bore": ([{"valve_type": "gooseneck"}, HATCH], {}, "incomplete", "lacks inlet_size"),
     "hatch alone": ([HATCH], {}, "incomplete", "lets air out, but in a fire"),

@@ -24,7 +24,7 @@ def level_swell(audit: Audit) -> pl.DataFrame:
     )
     message = pl.format(
         "{}: the boiling liquid would swell to {} of the vessel. It is sized for vapour, as API 521 allows for a "
-        "liquid that does not foam. {}. Lower the level, or confirm that it does not foam",
+        "liquid that does not foam. {}. Lower the level if it could ever foam",
         of_case(), percent(col("swollen")), beside,
     )  # fmt: skip
     fails = col("reaches") & IS_FIRE & ~holds(col("is_mixed")) & ~holds(col("times") <= 1)
