@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from psvreg.flows.night.flow import step_as_task
+from psvreg.flows.night.flow import report_crash, step_as_task
 
 # isort: split
 from prefect import Task, flow, get_client, get_run_logger, task
@@ -118,7 +118,7 @@ def recalculate_fleet(
     return run_fleet(sites_of(map(str, registers)), Path(out), partial(as_tasks, scheduler=scheduler), force=force)
 
 
-@flow(name="psvreg-fleet-night", persist_result=False, retries=0)
+@flow(name="psvreg-fleet-night", persist_result=False, retries=0, on_crashed=[report_crash])
 def recalculate_on_schedule(registers: list[str], out: str, scheduler: str | None = None) -> None:
     """Recalculates a fleet, and fails unless every site is current."""
     fleet = recalculate_fleet(registers, out, scheduler=scheduler)

@@ -14,7 +14,7 @@ from uuid import uuid4
 
 from filelock import FileLock
 
-from psvreg.flows.database.access import open_results
+from psvreg.flows.database.access import DASHBOARD, open_results
 from psvreg.flows.database.snapshots import newly_undersized, run_count
 from psvreg.flows.night.webhook import NotTaken, deliver
 from psvreg.schemas.errors import StoreError
@@ -31,9 +31,26 @@ class _Outbox:
     unsent: dict[str, dict[str, Any]] = field(default_factory=dict)
     was_spoilt: bool = False
     """What it held is not known, so every valve that is undersized is announced again."""
+    went_back: bool = False
+    """The results were recovered, so the same holds."""
+    under_way_after: int | None = None
+    """The last run before one that has started, and has neither published nor said that it failed."""
+
+    def __post_init__(self) -> None:
+        is_sound = isinstance(self.unsent, dict) and all(
+            isinstance(alert, dict) and {"event", "text"} <= alert.keys() for alert in self.unsent.values()
+        )
+        if not is_sound or not all(isinstance(run, int | None) for run in (self.after_run, self.under_way_after)):
+            raise TypeError("not an outbox")
 
     def add(self, event: str, text: str, **facts: Any) -> None:
         self.unsent[uuid4().hex] = {"event": event, "text": as_text(text), **facts}
+
+
+def _add_failure(outbox: _Outbox, register: str, failure: str) -> None:
+    outbox.add(
+        "run_failed", f"psvreg published nothing for {register}: {failure}", register=register, reason=as_text(failure)
+    )
 
 
 def _load(out: Path) -> _Outbox:
@@ -63,12 +80,17 @@ def _opened(out: Path) -> Iterator[_Outbox]:
         yield _load(out)
 
 
-def expect_alerts(out: Path, runs_so_far: int) -> None:
-    """Before publishing. Results that were recovered or started afresh use their run numbers again."""
+def expect_alerts(url: str | None, out: Path, location: Path, runs_so_far: int) -> None:
+    """Before calculating, since this run may be killed as the last one was. Recovered results use run numbers again."""
     with suppress(OSError), _opened(out) as outbox:
         if outbox.after_run is None or outbox.after_run > runs_so_far:
-            outbox.after_run = runs_so_far
-            _store(outbox, out)
+            outbox.went_back, outbox.after_run = outbox.after_run is not None, runs_so_far
+        if was_killed := outbox.under_way_after == runs_so_far:
+            _add_failure(outbox, as_text(location), "The run before this one was stopped before it had finished.")
+        outbox.under_way_after = runs_so_far if url else None
+        _store(outbox, out)
+        if url and was_killed:
+            _send(outbox, url, out)
 
 
 def _add_published(outbox: _Outbox, out: Path, register: str) -> None:
@@ -77,11 +99,14 @@ def _add_published(outbox: _Outbox, out: Path, register: str) -> None:
     first = last if outbox.after_run is None or outbox.was_spoilt else outbox.after_run + 1
     for run_id in range(first, last + 1):
         with suppress(StoreError), open_results(out, None if run_id == last else str(run_id)) as connection:
-            if valves := newly_undersized(connection, or_before=outbox.was_spoilt):
+            if valves := newly_undersized(connection, or_before=outbox.was_spoilt or outbox.went_back):
                 tags = ", ".join(valve["psv_tag"] for valve in valves[:_NAMED_VALVES])
-                text = f"psvreg found {len(valves):,} newly undersized in {register}: {tags}"
+                more = f" and {len(valves) - _NAMED_VALVES:,} more, in {as_text(out / DASHBOARD)}" * (
+                    len(valves) > _NAMED_VALVES
+                )
+                text = f"psvreg found {len(valves):,} newly undersized in {register}: {tags}{more}"
                 outbox.add("newly_undersized", text, register=register, run_id=run_id, valves=valves)
-            outbox.after_run, outbox.was_spoilt = run_id, False
+            outbox.after_run, outbox.was_spoilt, outbox.went_back = run_id, False, False
 
 
 def _send(outbox: _Outbox, url: str, out: Path | None) -> list[str]:
@@ -109,9 +134,9 @@ def send_alerts(url: str, out: Path, location: Path, failure: str | None = None)
     register = as_text(location)
 
     def with_failure(outbox: _Outbox) -> _Outbox:
+        outbox.under_way_after = None
         if failure is not None:
-            text = f"psvreg published nothing for {register}: {failure}"
-            outbox.add("run_failed", text, register=register, reason=as_text(failure))
+            _add_failure(outbox, register, failure)
         return outbox
 
     try:

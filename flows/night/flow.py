@@ -9,15 +9,16 @@ from typing import Any
 import psvreg.flows.night.prefect_setup  # noqa: F401
 
 # isort: split
-from prefect import flow, get_run_logger, task
+from prefect import Flow, flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import FlowRun, State
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.utilities.annotations import quote
 
 from psvreg.dashboards.artifact import failure_summary, run_summary
-from psvreg.flows.night.steps import READ_STEP, Published, Result, StepRunner, call_directly, run_steps
+from psvreg.flows.night.steps import READ_STEP, Published, Result, StepRunner, call_directly, report_failure, run_steps
 from psvreg.flows.night.webhook import WEBHOOK_VARIABLE
 from psvreg.schemas.errors import PsvregError
 
@@ -49,7 +50,15 @@ def send_queued_records() -> None:
     APILogWorker.drain_all(timeout=10)
 
 
-@flow(name=FLOW_NAME, persist_result=False, retries=0)
+def report_crash(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
+    """The process that serves a schedule outlives that of its run, and speaks for it."""
+    if flow_run.deployment_id is not None:
+        out = Path(flow_run.parameters["out"])
+        reason = "The run's process was killed before it had finished, perhaps for lack of memory."
+        report_failure(out, Path(flow_run.parameters.get("register", out)), reason)
+
+
+@flow(name=FLOW_NAME, persist_result=False, retries=0, on_crashed=[report_crash])
 def recalculate(register: Path, out: Path, force: bool = False) -> Published:
     """Recalculates the register in the folder `register`, and publishes `register.duckdb` in the folder `out`.
 

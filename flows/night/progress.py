@@ -14,10 +14,14 @@ from rich.text import Text
 from psvreg.flows.fleet.apart import apart
 from psvreg.flows.fleet.dispatching import Dispatcher
 from psvreg.flows.fleet.site_run import Job
-from psvreg.flows.night.steps import Published, Result, run_steps
+from psvreg.flows.night.steps import Published, Result, failure_reported, run_steps
 from psvreg.flows.night.webhook import WEBHOOK_VARIABLE
 from psvreg.schemas.errors import PsvregError
 from psvreg.transforms.fluids.library import progress
+
+
+class ServerError(PsvregError):
+    """Prefect's server does not answer."""
 
 
 class _ShowProgress(logging.Handler):
@@ -43,7 +47,7 @@ def server_errors() -> Iterator[None]:
             raise
         server = get_current_settings().api.url
         where = f"The Prefect server at {server} (PREFECT_API_URL)" if server else "Prefect's embedded server"
-        raise PsvregError(f"{where} does not answer. `psvreg run --direct` needs none.") from error
+        raise ServerError(f"{where} does not answer. `psvreg run --direct` needs none.") from error
 
 
 @contextmanager
@@ -83,7 +87,7 @@ def run_with_progress(register: Path, out: Path, direct: bool, force: bool) -> P
 
         if direct:
             return run_steps(register, out, watcher, force=force, webhook=os.environ.get(WEBHOOK_VARIABLE))
-        with quiet_prefect():
+        with failure_reported(out, register, ServerError), quiet_prefect():
             from psvreg.flows.night import flow
 
             flow.WATCHER.set(watcher)

@@ -26,6 +26,7 @@ from psvreg.flows.fleet.requirements import check_scheduler
 from psvreg.flows.fleet.sites import is_named, sites_of
 from psvreg.flows.night.deployments import deployment_name, next_run, retire_released
 from psvreg.flows.night.progress import server_errors
+from psvreg.flows.night.steps import failure_reported
 from psvreg.schemas.errors import PsvregError
 
 _LOOPBACK = "127.0.0.1"
@@ -145,7 +146,8 @@ def serve(
         out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise PsvregError(f"{out} cannot be written. {cause_of(error)}") from error
-    with _server(port, out, say) as url, server_errors():
+    location = Path(parameters.get("register", out))
+    with failure_reported(out, location, Exception), _server(port, out, say) as url, server_errors():
         for name in retire_released(out):
             say(f'The earlier deployment "{name}" of these results is deleted. Stop its process, if that still runs.')
         say(f"Prefect is at {url.removesuffix('/api')}. Leave this running; Ctrl+C stops it.")

@@ -1,6 +1,8 @@
 """The steps of a run, defined once. Prefect runs each as a task; `--direct` calls each as it is."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
@@ -18,7 +20,7 @@ from psvreg.flows.night.gate import check_results
 from psvreg.flows.night.property_cache import load_library, save_library
 from psvreg.flows.night.recovery import keep_orphaned
 from psvreg.flows.night.run_record import keep_failure, run_record
-from psvreg.flows.night.webhook import check_address
+from psvreg.flows.night.webhook import WEBHOOK_VARIABLE, check_address
 from psvreg.flows.reading import read_register
 from psvreg.schemas.errors import PsvregError
 from psvreg.schemas.register import Register
@@ -79,12 +81,30 @@ def reason_of(error: BaseException) -> str:
     return as_text(error if isinstance(error, PsvregError) else f"{type(error).__name__}: {error}")
 
 
+def report_failure(out: Path, location: Path, reason: str) -> list[str]:
+    """Of a night that its own steps could not report. Gives any warning."""
+    now, webhook = datetime.now().astimezone(), os.environ.get(WEBHOOK_VARIABLE)
+    keep_failure(out, location, now, reason)
+    mark_outdated(out, now, reason)
+    return send_alerts(webhook, out, location, reason) if webhook else []
+
+
+@contextmanager
+def failure_reported(out: Path, location: Path, kind: type[Exception]) -> Iterator[None]:
+    try:
+        yield
+    except kind as error:
+        for warning in report_failure(out, location, reason_of(error)):
+            error.add_note(warning)
+        raise
+
+
 def _recalculate(
-    location: Path, out: Path, force: bool, alerts: bool, started_at: datetime, run_step: StepRunner
+    location: Path, out: Path, force: bool, webhook: str | None, started_at: datetime, run_step: StepRunner
 ) -> Published:
     before = run_step("read the last run", _last_run, out)
-    if alerts or (out / ALERTS).exists():
-        expect_alerts(out, before["run_id"] if before else 0)
+    if webhook or (out / ALERTS).exists():
+        expect_alerts(webhook, out, location, before["run_id"] if before else 0)
     mark_under_way(out, started_at)
     register = run_step(READ_STEP, read_register, location)
     results = run_step("calculate scenarios, areas and valves", _calculate, register, out, started_at.date())
@@ -94,10 +114,12 @@ def _recalculate(
     return run_step("publish the results and changes", _publish, results, before, record, overridden, out)
 
 
-def _run(location: Path, out: Path, force: bool, alerts: bool, started_at: datetime, run_step: StepRunner) -> Published:
+def _run(
+    location: Path, out: Path, force: bool, webhook: str | None, started_at: datetime, run_step: StepRunner
+) -> Published:
     with only_run(out):
         try:
-            published = _recalculate(location, out, force, alerts, started_at, run_step)
+            published = _recalculate(location, out, force, webhook, started_at, run_step)
         except (Exception, PanicException) as error:
             mark_outdated(out, started_at, reason_of(error))
             raise
@@ -119,7 +141,7 @@ def run_steps(
     if webhook:
         check_address(webhook)
     try:
-        published = _run(register, out, force, bool(webhook), started_at, run_step)
+        published = _run(register, out, force, webhook, started_at, run_step)
     except (Exception, PanicException) as error:
         reason = reason_of(error)
         keep_failure(out, register, started_at, reason)

@@ -83,4 +83,5 @@ def deliver(url: str, alert: dict[str, Any], key: str) -> None:
         return _post(url, alert, key)
     title = _TITLES[alert["event"]]
     if not _service(url).notify(alert["text"], title, notify_type="warning", body_format="text"):
-        raise NotTaken("the service refused it, or did not answer")
+        # Apprise does not say which, and one wrong recipient must hold up no later alert.
+        raise NotTaken("the service refused it or one of its recipients, or did not answer", has_answered=True)

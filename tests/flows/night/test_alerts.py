@@ -2,12 +2,15 @@
 
 import email
 import email.policy
+import socket
 import subprocess
 import sys
 
 import pytest
 from listeners import mail_listener, web_listener
 
+from psvreg.flows.database.access import last_run_failed
+from psvreg.flows.night.recovery import recover
 from psvreg.flows.night.steps import run_steps
 from psvreg.schemas.errors import PsvregError, RegisterError
 from support import KILLED, ONLY_POSIX, one_valve, psvreg
@@ -60,11 +63,50 @@ def test_neither_a_kill_after_publishing_nor_a_run_by_hand_loses_an_alert(tmp_pa
     assert events(hook) == [("newly_undersized", 1), ("newly_undersized", 3)]
 
 
-def test_a_spoilt_file_of_alerts_loses_no_valve(tmp_path, hook):
+@ONLY_POSIX
+def test_a_night_that_is_killed_every_time_is_told_of_by_the_next(tmp_path, hook):
+    killed = [sys.executable, "-c", KILLED, "publishing, 'swap', False", "run", one_valve(tmp_path, 2), "--direct"]
+    for _ in range(2):
+        assert subprocess.run([*killed, "--out", tmp_path / "out", "--webhook", hook.url]).returncode == -9
+    assert (events(hook), "was stopped" in hook.taken[0]["reason"]) == ([("run_failed", None)], True)
+
+
+def test_a_prefect_server_that_is_down_is_a_failed_night(tmp_path, hook):
+    plant, out = one_valve(tmp_path, 2), tmp_path / "out"
+    run_steps(plant, out)
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        nobody = f"http://127.0.0.1:{probe.getsockname()[1]}/api"
+    settings = {"PREFECT_API_URL": nobody, "PREFECT_HOME": str(tmp_path / "prefect"), "PREFECT_CLIENT_MAX_RETRIES": "0"}
+    assert psvreg("run", plant, "--out", out, "--webhook", hook.url, env=settings).returncode == 2
+    assert (events(hook), "does not answer" in hook.taken[0]["reason"]) == ([("run_failed", None)], True)
+    assert last_run_failed(out)
+
+
+def test_after_a_recovery_every_undersized_valve_is_announced(tmp_path, hook):
+    out = tmp_path / "out"
+    for tonnes in (20, 2):
+        run_steps(one_valve(tmp_path, tonnes), out, webhook=hook.url)
+    (out / "register.duckdb").write_bytes(b"damaged")
+    recover(out)
+    for _ in range(2):
+        run_steps(one_valve(tmp_path, 25), out, webhook=hook.url)
+    assert events(hook) == [("newly_undersized", 1), ("newly_undersized", 2)]
+
+
+def test_an_alert_that_a_service_refuses_holds_up_no_other(tmp_path, hook):
+    hook.answers += [503, 503]
+    with pytest.raises(RegisterError):
+        run_steps(tmp_path / "plant", tmp_path / "out", webhook=f"json://{hook.address}")
+    run_steps(one_valve(tmp_path, 20), tmp_path / "out", webhook=f"json://{hook.address}")
+    assert ["PSV-1" in body["message"] for body in hook.taken] == [True]
+
+
+@pytest.mark.parametrize("damage", ["{", '{"after_run": 3, "unsent": null}', '{"after_run": "x"}'])
+def test_a_spoilt_file_of_alerts_loses_no_valve(tmp_path, hook, damage):
     hook.answers += [503, 503]
     for _ in range(2):
         run_steps(one_valve(tmp_path, 20), tmp_path / "out", webhook=hook.url)
-    (tmp_path / "out" / "alerts.json").write_text("{")
+    (tmp_path / "out" / "alerts.json").write_text(damage)
     warnings = [run_steps(tmp_path / "plant", tmp_path / "out", webhook=hook.url).warnings for _ in range(2)]
     assert ("was damaged" in warnings[0][0], warnings[1], events(hook)) == (True, [], [("newly_undersized", 3)])
 

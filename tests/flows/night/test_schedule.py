@@ -51,12 +51,12 @@ def recorded(home, query):
         return records.execute(query).fetchall()
 
 
-def runs_under_way(serving):
+def run_under_way(serving):
     for child in psutil.Process(serving.pid).children():
         with suppress(psutil.NoSuchProcess):
             if re.search(r"spawn_main|prefect\.(flow_)?engine", " ".join(child.cmdline())):
-                return True
-    return False
+                return child
+    return None
 
 
 @pytest.mark.skipif(os.name != "posix", reason="stops the schedule with a signal")
@@ -80,7 +80,7 @@ def test_a_scheduled_run_fires_and_publishes_and_the_server_stops_with_it(tmp_pa
             "SELECT auto_scheduled FROM flow_run WHERE state_type = 'COMPLETED'",
         )
         # Prefect stores Completed before the run's process has ended, and a stop in between makes it Cancelled.
-        while not (webhook[1] and recorded(home, finished)) or runs_under_way(serving):
+        while not (webhook[1] and recorded(home, finished)) or run_under_way(serving):
             assert serving.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(1)
     finally:
@@ -136,7 +136,7 @@ recalculate.to_deployment(sys.argv[3], **options).apply()
 
 @pytest.mark.skipif(os.name != "posix", reason="stops the schedules with a signal")
 @pytest.mark.slow
-def test_plants_share_a_server_a_released_deployment_is_retired_and_a_fleet_is_served(tmp_path):
+def test_plants_share_a_server_a_released_deployment_is_retired_a_fleet_is_served_and_a_kill_is_told(tmp_path, webhook):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     home, api = tmp_path / "prefect", f"http://127.0.0.1:{port}/api"
@@ -150,6 +150,10 @@ def test_plants_share_a_server_a_released_deployment_is_retired_and_a_fleet_is_s
         with log.open("ab") as output:
             command = [sys.executable, "-m", "psvreg.flows", "schedule", *arguments]
             serving.append(subprocess.Popen(command, env=env, stdout=output, stderr=output))
+
+    def start(deployment):
+        address = f"{api}/deployments/{deployment}/create_flow_run"
+        urlopen(Request(address, b"{}", {"Content-Type": "application/json"})).close()
 
     def until(query, count):
         deadline = time.monotonic() + 300
@@ -166,19 +170,26 @@ def test_plants_share_a_server_a_released_deployment_is_retired_and_a_fleet_is_s
             environment | {"PREFECT_RUNNER_POLL_FREQUENCY": "1"}, *fleet, "--cron", "0 0 29 2 *", "--port", str(port)
         )
         ((served,),) = until("SELECT id FROM deployment", 1)
-        urlopen(
-            Request(f"{api}/deployments/{served}/create_flow_run", b"{}", {"Content-Type": "application/json"})
-        ).close()
+        start(served)
         for plant, name in ((north, "plant-psv-out"), (west, "lists-psv-out")):
             subprocess.run(
                 [sys.executable, "-P", "-c", RELEASED, plant, plant.with_name("out"), name], env=sharing, check=True
             )
         for plant in (north, south):
-            schedule(sharing, plant, "--out", plant.with_name("out"), "--cron", "0 0 29 2 *")
+            schedule(sharing, plant, "--out", plant.with_name("out"), "--cron", "0 0 29 2 *", "--webhook", webhook[0])
         until("SELECT 1 FROM deployment WHERE name LIKE '%th-psv-out-%'", 2)
         outs = [Path(json.loads(row)["out"]) for (row,) in recorded(home, "SELECT parameters FROM deployment")]
         assert sorted(outs) == sorted([tmp_path / "fleet", *(plant.with_name("out") for plant in (north, south, west))])
         until("SELECT 1 FROM flow_run WHERE deployment_id IS NOT NULL AND state_type = 'COMPLETED'", 1)
+        start(recorded(home, "SELECT id FROM deployment WHERE name LIKE 'south-psv-out-%'")[0][0])
+        deadline = time.monotonic() + 120
+        while not webhook[1]:
+            assert time.monotonic() < deadline, log.read_text()
+            with suppress(psutil.NoSuchProcess):
+                if process := run_under_way(serving[-1]):
+                    process.kill()
+            time.sleep(0.1)
+        assert (webhook[1][0]["event"], webhook[1][0]["register"]) == ("run_failed", str(south))
     finally:
         for process in reversed(serving):
             process.terminate()
