@@ -14,14 +14,14 @@ demo: $(VENV)/.installed
 # Three workers, since the schedule's test mostly waits; one polars thread each, since they share the cores.
 test:
 	@$(MAKE) --no-print-directory -j2 lint browser
-	PYTHONDONTWRITEBYTECODE= POLARS_MAX_THREADS=1 $(BIN)/pytest -q -n 3 --dist loadfile
+	PYTHONDONTWRITEBYTECODE= POLARS_MAX_THREADS=1 $(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder
 
 # The floors are constraints too, since uv would silently pass over one that does not resolve. TESTS= chooses tests.
 test-lowest: browser
 	$(LOWEST_PYTHON) -m venv --clear --without-pip $(LOWEST)
 	sed -nE 's/^ +"([a-z0-9-]+)(\[[a-z]+\])?>=([0-9.]+).*/\1==\3/p' pyproject.toml > $(LOWEST)/floors.txt
 	$(BIN)/uv pip install -q --python $(LOWEST)/bin/python --resolution lowest-direct -c $(LOWEST)/floors.txt -e '.[dev]' 'pip>=24'
-	PYTHONDONTWRITEBYTECODE= POLARS_MAX_THREADS=1 $(LOWEST)/bin/pytest -q $(or $(TESTS),-n 3 --dist loadfile)
+	PYTHONDONTWRITEBYTECODE= POLARS_MAX_THREADS=1 $(LOWEST)/bin/pytest -q $(or $(TESTS),-n 3 --dist loadfile --no-loadscope-reorder)
 
 # BASE=main takes in the commits since then; by default the change is what is uncommitted, or else the last commit.
 quick: $(VENV)/.installed-dev

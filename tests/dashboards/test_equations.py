@@ -21,7 +21,7 @@ WORDS = re.compile(
     r"wall may fail|at least 821|for the reducers|an ideal gas|as a valve of|of water|"
     r"not confirmed|on the way|check valve|static head|the machine's|a tenth above|on a parabola|no credit|of the feed|"
     r"what the condenser|as in |the most that the pumps|the stated one|"
-    r"mean cross-section|churn-turbulent|the tank's design|volatile|no latitude|an ideal nozzle|its rating|it lets no|"
+    r"s cross-section|churn-turbulent|the tank's design|volatile|no latitude|an ideal nozzle|its rating|it lets no|"
     r"only in a fire|no source confirms|within 9.14 m"
 )
 

@@ -71,7 +71,7 @@ LINE = {"kind": "pipe", "diameter": "0.2 m", "length": "900 m", "blocked_in": "y
 LINE |= {"operating_pressure": "12 barg", "operating_temperature": "15 degC"}
 add("SUN", "D", PROPANE, {"set_pressure": "18 barg"}, equipment=LINE)
 DUTY = {"scenario": "cooling_water_failure", "heat_input": "8 MW"}
-COLUMN = DRUM | {"kind": "column", "overhead_fluid": "methanol", "overhead_flow": "1 t/h"}
+COLUMN = DRUM | {"kind": "column", "diameter": "2.5 m", "overhead_fluid": "methanol", "overhead_flow": "1 t/h"}
 add("COLUMN", "T", WATER, equipment=COLUMN, scenario=DUTY)
 FLASHING = {"composition": "ethane 20, propane 40, n-hexane 40"}
 add("FLASH", "T", FLASHING, equipment=DRUM | {"rated_flow": "50 t/h", "operating_pressure": "6 barg"})
