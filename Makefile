@@ -11,10 +11,10 @@ FOLDERS := flows schemas transforms dashboards data
 demo: $(VENV)/.installed
 	$(BIN)/psvreg demo --out out
 
-# Three workers, since the schedule's test mostly waits; one polars thread each, since they share the cores.
+# Three workers, since the schedule's test mostly waits; one thread each, since they share the cores.
 test:
 	@$(MAKE) --no-print-directory -j2 lint browser
-	PYTHONDONTWRITEBYTECODE= POLARS_MAX_THREADS=1 $(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder
+	PYTHONDONTWRITEBYTECODE= POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder
 
 # The floors are constraints too, since uv would silently pass over one that does not resolve. TESTS= chooses tests.
 test-lowest: browser
