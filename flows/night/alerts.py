@@ -101,9 +101,8 @@ def _add_published(outbox: _Outbox, out: Path, register: str) -> None:
         with suppress(StoreError), open_results(out, None if run_id == last else str(run_id)) as connection:
             if valves := newly_undersized(connection, or_before=outbox.was_spoilt or outbox.went_back):
                 tags = ", ".join(valve["psv_tag"] for valve in valves[:_NAMED_VALVES])
-                more = f" and {len(valves) - _NAMED_VALVES:,} more, in {as_text(out / DASHBOARD)}" * (
-                    len(valves) > _NAMED_VALVES
-                )
+                unnamed = len(valves) - _NAMED_VALVES
+                more = f" and {unnamed:,} more, in {out / DASHBOARD}" if unnamed > 0 else ""
                 text = f"psvreg found {len(valves):,} newly undersized in {register}: {tags}{more}"
                 outbox.add("newly_undersized", text, register=register, run_id=run_id, valves=valves)
             outbox.after_run, outbox.was_spoilt, outbox.went_back = run_id, False, False

@@ -191,3 +191,8 @@ def test_counted_fittings_are_not_taken_for_none(tmp_path):
 def test_a_number_of_both_a_pipe_and_a_node_is_not_guessed(tmp_path):
     text = "Pipe,From,To,Size,Length (m),Exit pressure (barg)\n1,3,4,36,1,0.1\n2,2,3,12,300,\n3,1,2,12,1,\n"
     assert "both a segment's tag and another's node" in with_list(tmp_path, text, header="1").valves["H-B"]["missing"]
+
+
+def test_numbered_groups_of_one_utility_stay_apart_where_no_case_is_of_its_whole_failure():
+    flares = pair(Flares(), "H", *(case("Blocked outlet", f"Bus {bus} power failure") for bus in (1, 2)))
+    assert flares.outcome.verdicts["H-A"] == "adequate"

@@ -4,7 +4,7 @@ import polars as pl
 
 from psvreg.transforms.expressions import NO_TEXT, col, holds
 from psvreg.transforms.frames import among, attach, first_by, paired, picked, stacked
-from psvreg.transforms.parsing.text import name_key
+from psvreg.transforms.parsing.text import name_key, spaced
 from psvreg.transforms.plant.assembly import Plant
 from psvreg.transforms.plant.strays import CARRIES_LOAD, STRAY
 from psvreg.transforms.plant.words import INPUT_DATA, IS_FIRE, IS_OWN_GROUP
@@ -93,7 +93,9 @@ def _named_failures(cases: pl.DataFrame) -> pl.DataFrame:
     by_group = paired(grouped, utilities_in(grouped["group"], " failure"), "group")
     own = pl.concat([_own_failures(cases), by_words]).with_columns(of_group=NO_TEXT)
     rows = pl.concat([own, by_group.with_columns(of_group=cause_key(col("group")))])
-    return rows.filter((col("of_group").is_null().any() | (col("of_group").n_unique() > 1)).over("cause"))
+    # "Bus 1 power failure" and "bus 2 power failure" are kept apart on purpose.
+    unnumbered = col("of_group").filter(~spaced(col("group")).str.contains(r"\d|\b[a-z]\b"))
+    return rows.filter((col("of_group").is_null().any() | (unnumbered.n_unique() > 1)).over("cause"))
 
 
 def _in_doubt(cases: pl.DataFrame, failures: pl.DataFrame, known: CommonCauses) -> CommonCauses:
