@@ -164,16 +164,14 @@ def _with_unread_behaviour(table: Table, headers: list[Header]) -> Iterator[Head
 
 
 def _with_unread_fittings(table: Table, headers: list[Header]) -> Iterator[Header]:
-    """Fittings that are counted, and neither a K nor a length, would be taken for none."""
-    is_allowed_for = any(
-        header.column in ("fittings_k", "fittings_length")
-        or (header.column == "length" and "eq" in header.text.lower())
-        for header in headers
-    )
+    """Fittings that are counted, or given as a length under an unknown header, would be taken for none."""
+    present = {header.column for header in headers}
+    has_length = "fittings_length" in present or any(h.column == "length" and "eq" in h.text.lower() for h in headers)
     for at, header in enumerate(headers):
-        is_unread = not header.column and re.search(_FITTINGS, header.text) and not is_allowed_for
+        meant = "fittings_length" if unit_in(header.text, HEADERS["fittings_length"]) else "fittings_k"
+        is_unread = not header.column and re.search(_FITTINGS, header.text) and not has_length and meant not in present
         counts = is_unread and any(re.search("[1-9]", text) for text in table.samples(at))
-        yield replace(header, suggestion="fittings_k", misspelt=True) if counts else header
+        yield replace(header, suggestion=meant, misspelt=True) if counts else header
 
 
 def _with_size_unit(table: Table, headers: list[Header], settings: Settings) -> Iterator[Header]:

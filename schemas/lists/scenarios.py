@@ -207,6 +207,7 @@ SCENARIOS = ListSpec(
             default=1.0,
         )
         .safest("high")
+        .settled(pl.col("load").is_null())
         .needed_where(pl.col("load").is_null()),
         flow(
             "gas_rate",

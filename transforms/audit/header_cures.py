@@ -23,7 +23,7 @@ _BACK = col("back_pressure")
 _ROWS_AT_ONCE, _FEW, _NAMED, _EVERY = 1_000_000, 3, 10, 1_000_000
 # Sizing costs much the same for few rows as for many, so each round tries several sizes.
 _SIZES_AT_ONCE = 4
-_SKIPPED = "of 2, 3, 4, 6 to 20 by twos, 24, 28, 30, 32, and 36 in upwards by sixes"
+_SERIES = "of 2, 3, 4, 6 to 20 by twos, 24, 28, 30, 32, and 36 in upwards by sixes"
 _OWN_FAULT = "no size of the header will do: enlarge its outlet line or its own outlet, or lower the exit pressure"
 FAILS = col("is_over") | holds(col("device_required") > col("most_required"))
 """`most_required` is the area that its device can need before its event is undersized."""
@@ -177,7 +177,7 @@ def find_cures(failing: pl.DataFrame, header: Header, sizing: Sizing, plant: Pla
         .then("enlarge " + col("each").list.join(", ").str.replace(r"(.*in), ", "$1 and "))
         .when(col("count") > _NAMED)
         .then(
-            pl.format("{} loses most: make all {} segments on its way larger by {}, " + _SKIPPED, "tag", "count", steps)
+            pl.format("{} loses most: make all {} segments on its way larger by {}, " + _SERIES, "tag", "count", steps)
         )
         .when(is_own_fault)
         .then(pl.lit(_OWN_FAULT))

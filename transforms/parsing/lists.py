@@ -17,7 +17,10 @@ from psvreg.transforms.parsing.vacuum_pairs import with_vacuums_apart
 from psvreg.transforms.parsing.words import parse_words
 
 _BOOKKEEPING = {"pair": pl.String, "pair_letter": pl.String, "set_aside": pl.String, "source": pl.String}
-_WITH_ARRESTER = r"(?i)(vent|neck|valve|breather|p/?v\w*)\b.*arrest[eo]r|arrest[eo]r.*\b((open|free) vent|\w*neck)"
+_WITH_ARRESTER = (
+    r"(?i)(vent|neck|valve|breather|p/?v\w*)\b.*arrest[eo]r"
+    r"|arrest[eo]r.*\b((open|free|atmospheric|mushroom)\W+vent|\w*neck)"
+)
 _UNSETTLED = "is still open, and the verdict may turn on it: fill it in, or clear the cell if there is none"
 
 

@@ -19,6 +19,8 @@ _DRAWS_IN = (
     r"\b(rins(e|ing)|cip|cool(ing)? ?down|(sudden|rapid) cooling|rain\w*|thunderstorm|collapse|condensation"
     r"|contraction|emptying|draining|withdrawal|outflow|siphon\w*|under ?pressure|implosion|vacuum|pump ?out)\b"
 )
+_PUSHES_OUT = r"\b(loss|lost|fail\w*|block\w*|hot|over ?pressur\w*)\b"
+"""A loss of condensation, or a blocked outflow, raises the pressure."""
 _UNLISTED_FLUID = ROWS - 1
 """The `base_id` of a library fluid that only a case's own fluid is made from."""
 
@@ -84,7 +86,10 @@ def with_tank_causes(rows: StatedRows, systems: Systems, equipment: Equipment, a
     words = pl.when(is_vented, one_of(col("scenario"), ["user_defined", "thermal_expansion"])).then(
         spaced(col("scenario_text"))
     )
-    of_steam, draws_in = (holds(words.str.contains(pattern)) for pattern in (_STEAM_CONDENSES, _DRAWS_IN))
+    of_steam, draws_in = (
+        holds(words.str.contains(pattern) & ~words.str.contains(_PUSHES_OUT))
+        for pattern in (_STEAM_CONDENSES, _DRAWS_IN)
+    )
     scenario = (
         pl.when(is_tank_fire)
         .then(scenario_named("tank_fire"))

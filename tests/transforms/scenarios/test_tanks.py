@@ -331,3 +331,12 @@ def test_a_tank_farms_own_words_are_read():
     duties = outcome.results.vent_duties.filter(duty="vacuum")
     assert duties["required_nm3_h"].to_list() == approx([150 + 6.5 * (5000 * 0.158987) ** 0.7] * 2, rel=1e-4)
     assert (duties["device_capacity_nm3_h"] > 0).all()
+
+
+def test_a_loss_of_what_draws_in_loads_the_pressure_side():
+    site = Tanks()
+    for tag, words in (("A", "Loss of condensation"), ("B", "Blocked outflow")):
+        site.tank(tag, scenario={"scenario": words, "load": "900 Nm3/h", "fluid": "nitrogen"})
+    for tag in "AB":
+        assert site.duty(tag, "vacuum")["required_nm3_h"] == approx(IN)
+        assert site.duty(tag, "pressure")["required_nm3_h"] > 1000

@@ -74,6 +74,7 @@ runaway(
 )
 runaway("NO_GAS", reason="No gas evolved")
 runaway("TEMPERED", scenario="Runaway decomposition", gas_rate="0 Nm3/h")
+runaway("OPEN_PHI", **{"Phi factor": "TBD"})
 runaway("PENDING", gas_rate="TBD")
 
 
@@ -84,6 +85,7 @@ def test_a_runaway_in_a_fire_takes_that_fires_heat():
 
 def test_a_reactors_volume_needs_no_orientation_and_a_gas_rate_to_come_is_no_blank():
     assert P.outcome.case("ANY_WAY_UP", "chemical_reaction")["required_area_mm2"] == approx(AREAS["SLOPE"])
+    assert 'thermal_inertia "TBD"' in P.outcome.valves["OPEN_PHI"]["missing"]
     assert 'gas_rate "TBD"' in P.outcome.valves["PENDING"]["missing"]
 
 

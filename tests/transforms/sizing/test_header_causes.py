@@ -196,3 +196,8 @@ def test_a_number_of_both_a_pipe_and_a_node_is_not_guessed(tmp_path):
 def test_numbered_groups_of_one_utility_stay_apart_where_no_case_is_of_its_whole_failure():
     flares = pair(Flares(), "H", *(case("Blocked outlet", f"Bus {bus} power failure") for bus in (1, 2)))
     assert flares.outcome.verdicts["H-A"] == "adequate"
+
+
+def test_an_unread_length_of_fittings_is_not_lost_beside_a_k(tmp_path):
+    text = "Segment,To,Size,Length (m),K,Leq fittings (m),Exit pressure (barg)\nH-MAIN,Flare,12,30,0.5,270,0.1\n"
+    assert "did you mean fittings_length?" in with_list(tmp_path, text).valves["H-A"]["missing"]

@@ -133,6 +133,12 @@ CASES = {
         "incomplete",
         "flame arrester",
     ),
+    "arrester first": (
+        [{"valve_type": "Flame arrester on atmospheric vent", "inlet_size": "8 in"}, HATCH],
+        {},
+        "incomplete",
+        "flame arrester",
+    ),
     "sealed": ([BREATHER | {"discharges_to": "Seal pot"}, HATCH], {}, "incomplete", "back pressure"),
     "full vacuum": ([BREATHER | {"vacuum_capacity": "1 Nm3/h"}, HATCH], {"design_vacuum": "FV"}, "adequate", "fire"),
     "no bore": ([{"valve_type": "gooseneck"}, HATCH], {}, "incomplete", "lacks inlet_size"),
