@@ -65,6 +65,7 @@ CAUSES = {
 }
 
 _DRY = r"\b(un ?wetted|dry|empty|(gas|vapou?r) (filled|expansion))\b"
+NO_VACUUM_CASE = r"\bvacuum (truck|tanker|lorry|column|tower|condenser|resid|gas ?oil|bottoms|loss|fail)|loss of vacuum"
 _LOSS = r"(fail|loss|lost|trip|outage|stop)"
 
 
@@ -102,6 +103,7 @@ _PHRASES = (
     ("fire_unwetted", rf"\bfire\b.*{_DRY}|{_DRY}.*\bfire\b"),
     ("thermal_expansion", r"\bthermal\b|\bsolar\b|\b(liquid|hydraulic) expansion"),
     ("fire_wetted", r"\b(pool ?)?fire(case)?\b"),
+    ("user_defined", NO_VACUUM_CASE),
     ("tank_inbreathing", r"\bvacuum\b|\bpump ?out\b"),
 )
 # Of the causes that are derived. A row with further words may mean something else, so it replaces none.

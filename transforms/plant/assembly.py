@@ -45,9 +45,10 @@ from psvreg.transforms.plant.network.nodes import item_nodes, with_drive
 from psvreg.transforms.plant.network.tracing import Traced, has_network, reject_unknown_ends, sources_of, trace
 from psvreg.transforms.plant.rejector import Rejector
 from psvreg.transforms.plant.relieving_pressures import with_relieving_pressures
-from psvreg.transforms.plant.stated_rows import stated_rows, with_tank_causes
+from psvreg.transforms.plant.stated_rows import stated_rows
 from psvreg.transforms.plant.strays import held_by_strays, within_reach_of_unplaced
 from psvreg.transforms.plant.systems import described_items, join_devices
+from psvreg.transforms.plant.tank_causes import with_tank_causes
 from psvreg.transforms.plant.tanks import at_design_pressure, is_tank, is_weak, with_vents
 from psvreg.transforms.plant.valve_places import with_level_valves
 

@@ -2,25 +2,15 @@
 
 import polars as pl
 
-from psvreg.schemas.lists.scenarios import TANK_SCENARIOS
-from psvreg.transforms.expressions import col, holds, one_of
+from psvreg.transforms.expressions import col, holds
 from psvreg.transforms.fluids.words import Phase
-from psvreg.transforms.frames import among, any_row, attach, fetched, paired, picked, stacked
+from psvreg.transforms.frames import attach, paired, stacked
 from psvreg.transforms.frames.index import Index
 from psvreg.transforms.frames.reasons import ROWS
-from psvreg.transforms.parsing.text import spaced
-from psvreg.transforms.plant.frames import Devices, Equipment, Instruments, Items, StatedRows, Systems
-from psvreg.transforms.plant.tanks import is_tank, is_weak
-from psvreg.transforms.plant.words import SCENARIO, scenario_named
+from psvreg.transforms.plant.frames import Devices, Instruments, Items, StatedRows
+from psvreg.transforms.plant.words import SCENARIO
 
 _NO_KEY = pl.lit(None, pl.UInt32)
-_STEAM_CONDENSES = r"\bsteam (clean|collaps|sterili)|\bcollaps\w* (of )?steam|^steaming$|\bsip\b"
-_DRAWS_IN = (
-    r"\b(rins(e|ing)|cip|cool(ing)? ?down|(sudden|rapid) cooling|rain\w*|thunderstorm|collapse|condensation"
-    r"|contraction|emptying|draining|withdrawal|outflow|siphon\w*|under ?pressure|implosion|vacuum|pump ?out)\b"
-)
-_PUSHES_OUT = r"\b(loss|lost|fail\w*|block\w*|hot|over ?pressur\w*)\b"
-"""A loss of condensation, or a blocked outflow, raises the pressure."""
 _UNLISTED_FLUID = ROWS - 1
 """The `base_id` of a library fluid that only a case's own fluid is made from."""
 
@@ -48,6 +38,7 @@ def stated_rows(
     base = pl.lit(fluid_keys.rows(scenarios["base_key"])).fill_null(_UNLISTED_FLUID)
     listed = scenarios.with_columns(
         scenario=col("scenario").cast(SCENARIO),
+        may_be_reversed=False,
         relief_phase=Phase.read(col("relief_phase")),
         fluid_id=fluid_keys.rows(scenarios["fluid_key"]),
         base_id=pl.when(col("base_key").is_not_null()).then(base),
@@ -73,32 +64,3 @@ def stated_rows(
         is_repeat = col("subject").is_null() & ~pl.struct("row", "system").is_first_distinct()
         rows = rows.filter(~(is_repeat & holds(col("on_valve_row"))))
     return StatedRows.of(rows)
-
-
-def with_tank_causes(rows: StatedRows, systems: Systems, equipment: Equipment, atmosphere: float) -> StatedRows:
-    """A tank's "fire" is `tank_fire`. On pressure equipment, a tank's causes are no more than the user's words."""
-    is_of_tank = one_of(col("scenario"), TANK_SCENARIOS)
-    if not systems["is_vented"].any() and not any_row(rows, is_of_tank):
-        return rows
-    strong = picked(equipment, ~is_tank(atmosphere) & ~is_weak(atmosphere) & col("kind").is_not_null(), "item_id")
-    is_vented = fetched(systems, "system", "is_vented")[0]
-    is_tank_fire = is_vented & (col("scenario") == "fire_wetted") & ~among(rows["item_id"], strong["item_id"])
-    words = pl.when(is_vented, one_of(col("scenario"), ["user_defined", "thermal_expansion"])).then(
-        spaced(col("scenario_text"))
-    )
-    of_steam, draws_in = (
-        holds(words.str.contains(pattern) & ~words.str.contains(_PUSHES_OUT))
-        for pattern in (_STEAM_CONDENSES, _DRAWS_IN)
-    )
-    scenario = (
-        pl.when(is_tank_fire)
-        .then(scenario_named("tank_fire"))
-        .when(of_steam)
-        .then(scenario_named("steam_out"))
-        .when(draws_in)
-        .then(scenario_named("tank_inbreathing"))
-        .when(~is_vented, is_of_tank)
-        .then(scenario_named("user_defined"))
-    )
-    is_plain = col("scenario_is_plain") & ~of_steam & ~draws_in
-    return StatedRows.of(rows, scenario=pl.coalesce(scenario, "scenario"), scenario_is_plain=is_plain)

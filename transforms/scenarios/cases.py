@@ -21,7 +21,7 @@ from psvreg.transforms.scenarios.frames import Cases, Derivations, RuledOut
 from psvreg.transforms.scenarios.heated_flow import heated_flows
 from psvreg.transforms.scenarios.hot_inflow import boiled_by_inflow
 from psvreg.transforms.scenarios.item_fluids import with_item_fluids
-from psvreg.transforms.scenarios.stated import as_two_phase_too, stated_cases, with_fires_in_doubt
+from psvreg.transforms.scenarios.stated import as_two_phase_too, stated_cases, the_other_way_too, with_fires_in_doubt
 from psvreg.transforms.scenarios.trapped_liquid import with_boiling
 from psvreg.transforms.scenarios.valve_row_cases import as_vapour_too, beside_valve_rows, still_to_state
 
@@ -83,8 +83,11 @@ def _with_stated(derived: Derivations, plant: Plant) -> tuple[Cases, list[RuledO
     plan = rows.lazy().with_columns(is_derived=is_derived, case_id=stands_alone.cum_sum() - 1 + derived.height)
     only_rules_out = AS_RULED.is_not_null() & ~HAS_LOAD
     unneeded = RuledOut.of(plan.filter(pl.lit(stands_alone) & only_rules_out), item="target", excluded=AS_RULED)
-    own = stated_cases(collect(plan.filter(pl.lit(stands_alone) & ~only_rules_out)), derived, matches, plant)
-    twins = stacked(as_vapour_too(own, plant), as_two_phase_too(own, plant))
+    rows = collect(plan.filter(pl.lit(stands_alone) & ~only_rules_out))
+    own = stated_cases(rows, derived, matches, plant)
+    twins = stacked(
+        as_vapour_too(own, plant), as_two_phase_too(own, plant), the_other_way_too(rows, derived, matches, plant)
+    )
     twins = _numbered(twins, derived.height + int(stands_alone.sum()))
     own_cases, own_ruled_out = _split(with_fires_in_doubt(stacked(own, twins), cases))
     return beside_valve_rows(Cases.of(pl.concat([cases, own_cases])), stated), [ruled_out, unneeded, own_ruled_out]

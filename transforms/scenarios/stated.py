@@ -11,7 +11,7 @@ from psvreg.transforms.frames import among, any_row, attach, collect, taken
 from psvreg.transforms.frames.reasons import Doubt, Reason, lacks
 from psvreg.transforms.frames.working import first_of
 from psvreg.transforms.plant.assembly import Plant
-from psvreg.transforms.plant.words import IS_FIRE
+from psvreg.transforms.plant.words import IS_FIRE, IS_VACUUM, scenario_named
 from psvreg.transforms.scenarios.alternatives import twins_of
 from psvreg.transforms.scenarios.amendments import AS_RULED, RULES_OUT
 from psvreg.transforms.scenarios.frames import Cases, Derivations
@@ -47,6 +47,11 @@ _MAY_ADD = Doubt(
     '{source} has the fire "{scenario_text}", which may add to the derived one: '
     'call it "fire" to replace that, or give it a group',
     "with the two added",
+)
+_MAY_BE_REVERSED = Doubt(
+    '{source} has the cause "{scenario_text}", which may act either way on a tank: '
+    'call it "other overpressure" or "other vacuum", and give its words as the reason',
+    "with that flow the other way",
 )
 
 
@@ -152,6 +157,19 @@ def as_two_phase_too(cases: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     twins = cases.filter("is_taken_for_vapour", col("regime") == Regime.BOILING)
     is_mixed = plant.fluids.stated.select(STATED_PHASE == Phase.TWO_PHASE).to_series().gather(twins["fluid_id"])
     return twins_of(twins.filter(is_mixed), _MAY_BE_MIXED.at(), regime=Regime.STORED.lit)
+
+
+def the_other_way_too(rows: pl.DataFrame, derived: Derivations, matches: pl.DataFrame, plant: Plant) -> pl.DataFrame:
+    """A tank's load of doubtful direction, as air through the other side of its vents."""
+    rows = rows.filter("may_be_reversed", HAS_LOAD, ~RULES_OUT)
+    if rows.is_empty():
+        return pl.DataFrame()
+    inwards = scenario_named("tank_inbreathing")
+    other = rows.select(pl.when(IS_VACUUM).then(scenario_named("user_defined")).otherwise(inwards)).to_series()
+    drawn_in = rows.with_columns(scenario=pl.when(IS_VACUUM).then("scenario").otherwise(inwards))
+    return twins_of(
+        stated_cases(drawn_in, derived, matches.clear(), plant), _MAY_BE_REVERSED.at(), scenario=pl.lit(other)
+    )
 
 
 def with_fires_in_doubt(own: pl.DataFrame, derived: Cases) -> pl.DataFrame:

@@ -340,3 +340,37 @@ def test_a_loss_of_what_draws_in_loads_the_pressure_side():
     for tag in "AB":
         assert site.duty(tag, "vacuum")["required_nm3_h"] == approx(IN)
         assert site.duty(tag, "pressure")["required_nm3_h"] > 1000
+
+
+WEAK_IN, WEAK_OUT = BREATHER | {"vent_capacity": "4000 Nm3/h"}, BREATHER | {"vacuum_capacity": "4000 Nm3/h"}
+EITHER_WAY = [
+    ("Hot wash, then cold rinse", "2000 Nm3/h", WEAK_IN, "incomplete"),
+    ("Heating failure and condensation", "2000 Nm3/h", WEAK_IN, "incomplete"),
+    ("Loss of heat", "2000 Nm3/h", WEAK_IN, "incomplete"),
+    ("Emptying against a blocked vent", "2000 Nm3/h", WEAK_IN, "incomplete"),
+    ("Steam cleaning", "1000 kg/h", WEAK_OUT, "incomplete"),
+    ("CIP", "2000 Nm3/h", WEAK_OUT, "incomplete"),
+    ("Vacuum truck", "2000 Nm3/h", WEAK_IN, "incomplete"),
+    ("Vacuum from a blocked vent", "2000 Nm3/h", WEAK_IN, "incomplete"),
+    ("Other overpressure", "2000 Nm3/h", WEAK_IN, "adequate"),
+    ("Other vacuum", "2000 Nm3/h", WEAK_OUT, "adequate"),
+    ("Hot wash, then cold rinse", "1400 Nm3/h", WEAK_IN, "adequate"),
+    ("Blocked outflow (overpressure)", "2000 Nm3/h", WEAK_IN, "adequate"),
+    ("Steam cleaning (vacuum)", "1000 kg/h", WEAK_OUT, "adequate"),
+    ("CIP cold rinse", "2000 Nm3/h", WEAK_OUT, "adequate"),
+    ("Line blowing", "2000 Nm3/h", WEAK_IN, "adequate"),
+    ("Steam cleaning (vacuum)", "1000 kg/h", WEAK_IN, "undersized"),
+    ("Hot vacuum residue into a water heel", "2000 Nm3/h", WEAK_OUT, "undersized"),
+    ("Other vacuum", "2000 Nm3/h", WEAK_IN, "undersized"),
+]
+E = Tanks()
+for number, (words, load, vent, _) in enumerate(EITHER_WAY):
+    gas = {"fluid": "nitrogen"} if "Nm3" in load else {}
+    E.tank(f"E{number}", [vent, HATCH], scenario={"scenario": words, "load": load} | gas)
+
+
+@pytest.mark.parametrize(("number", "row"), list(enumerate(EITHER_WAY)))
+def test_a_cause_that_may_act_either_way_must_pass_both(number, row):
+    valve = E.outcome.valves[f"E{number}"]
+    assert valve["verdict"] == row[-1]
+    assert ("may act either way" in (valve["missing"] or "")) == (row[-1] == "incomplete")
