@@ -26,6 +26,10 @@ _CAUSE_OPEN = Doubt(
     _NEAR + "may also take a load of {second_gap_source}: say by its scenario or group whether it does",
     "with each such load in the header",
 )
+_MAY_APPLY = Doubt(
+    _NEAR + "may also take a load of {second_gap_source} that is in doubt: that valve's cases say what settles it",
+    "with each such load in the header",
+)
 _MAY_BE_COMMON = Doubt(
     "{source} has a case that may be part of a utility's failure, in which others raise its header: say by its "
     "scenario or group whether it is",
@@ -47,7 +51,13 @@ def doubted_headers(sizing: Sizing, plant: Plant) -> Margins:
         return Margins.empty()
     header, stated = sizing.header, fetched(plant.places[Rows.DEVICES], "device", stated="back_pressure")
     facts = header.duties.select(
-        "duty", "place", "header_pressure", "worse_pressure", "gap_is_unjoined", is_doubted="gap_is_doubted"
+        "duty",
+        "place",
+        "header_pressure",
+        "worse_pressure",
+        "gap_is_unjoined",
+        "gap_is_supposed",
+        is_doubted="gap_is_doubted",
     )
     facts = stacked(facts, header.loose.with_columns(header_pressure="worse_pressure"))
     facts = first_by(facts, "duty", -pl.coalesce("worse_pressure", "header_pressure"), col("place").is_null())
@@ -59,7 +69,7 @@ def doubted_headers(sizing: Sizing, plant: Plant) -> Margins:
         .filter(col("has_factor") | ~is_beyond_limit(plant))
         .select(
             *("duty", "case_row", "device", "device_place", "header_place", "gap_is_unjoined", "is_doubted", "share"),
-            *("header_pressure", "worse_pressure", "stated"),
+            *("header_pressure", "worse_pressure", "stated", "gap_is_supposed"),
             is_unvouched=col("has_factor") & (col("back_pressure") > col("stated")),
         )
     )
@@ -82,6 +92,8 @@ def doubted_headers(sizing: Sizing, plant: Plant) -> Margins:
         .then(_NO_HEADER.at("device_place"))
         .when(col("worse_pressure").is_null())
         .then(_OTHER_PRESSURE.at("device_place", place))
+        .when("gap_is_supposed")
+        .then(_MAY_APPLY.at("device_place", place))
         .when("is_doubted")
         .then(_CAUSE_OPEN.at("device_place", place))
         .when("gap_is_unjoined")

@@ -201,3 +201,23 @@ def test_numbered_groups_of_one_utility_stay_apart_where_no_case_is_of_its_whole
 def test_an_unread_length_of_fittings_is_not_lost_beside_a_k(tmp_path):
     text = "Segment,To,Size,Length (m),K,Leq fittings (m),Exit pressure (barg)\nH-MAIN,Flare,12,30,0.5,270,0.1\n"
     assert "did you mean fittings_length?" in with_list(tmp_path, text).valves["H-A"]["missing"]
+
+
+@pytest.mark.parametrize(("position", "verdict"), [("closed", "adequate"), ("", "incomplete"), ("open", "undersized")])
+def test_a_neighbours_valve_that_may_fail_open_loads_the_header_on_the_worse_reading(position, verdict):
+    flares = pair(Flares(), "H", case("Instrument air failure"))
+    without_case(flares)
+    # A Cv of 105 passes about 70 t/h of this nitrogen.
+    feeds = {
+        "downstream": "H-B-V",
+        "fluid": "nitrogen",
+        "upstream_pressure": "40 barg",
+        "upstream_temperature": "313 K",
+    }
+    flares.lists["instruments"] = [
+        feeds | {"tag": tag, "kind": "control_valve", "cv": cv, "fail_position": fails}
+        for tag, cv, fails in (("PV-1", 1, "open"), ("PV-2", 105, position))
+    ]
+    valve = flares.outcome.valves["H-A"]
+    assert valve["verdict"] == verdict
+    assert ("H-B (psvs.csv row 3) that is in doubt" in (valve["missing"] or "")) == (verdict == "incomplete")

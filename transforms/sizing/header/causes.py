@@ -55,16 +55,22 @@ def _largest(failures: pl.DataFrame, *each: str) -> pl.DataFrame:
     return largest.unique([*each, "cause"], keep="first", maintain_order=True)
 
 
+def _in_fire_zones(cases: pl.DataFrame, plant: Plant) -> list[pl.DataFrame]:
+    fires, zones = cases.filter(IS_FIRE, col("scenario") != "fire_liquid_full"), _zones(plant)
+    return [
+        fires.join(zones.drop("system"), on="item_id"),
+        fires.filter(col("item_id").is_null()).join(zones.select("system", "cause").unique(), on="system"),
+    ]
+
+
 def _members(cases: pl.DataFrame, groups: pl.DataFrame, failures: pl.DataFrame, plant: Plant) -> CommonCauses:
     """A system that lists a utility failure twice counts once, with whatever relieves together with its larger case."""
-    fires, zones = cases.filter(IS_FIRE, col("scenario") != "fire_liquid_full"), _zones(plant)
     largest = _largest(failures, "system")[["system", "event", "cause"]]
     parts = [
         groups,
         cases.filter(IS_CALCULATED).join(largest, on=["system", "event"]),
         failures.filter(~IS_CALCULATED),
-        fires.join(zones.drop("system"), on="item_id"),
-        fires.filter(col("item_id").is_null()).join(zones.select("system", "cause").unique(), on="system"),
+        *_in_fire_zones(cases, plant),
     ]
     members = pl.concat(part[["case_row", "cause"]] for part in parts).unique().sort("case_row", "cause")
     return CommonCauses.of(members, is_doubted=pl.lit(False))
@@ -120,13 +126,26 @@ def _in_doubt(cases: pl.DataFrame, failures: pl.DataFrame, known: CommonCauses) 
     return CommonCauses.of(rows.unique(["case_row", "cause"], maintain_order=True), is_doubted=pl.lit(True))
 
 
+def _supposed(outcomes: Outcomes, loads: Loads, known: CommonCauses, plant: Plant) -> CommonCauses:
+    """Cases that apply only on a worse reading, as that of a valve which may fail open."""
+    is_supposed = col("supposed").is_not_null() & col("worse_event").is_not_null() & ~APPLIES & ~holds(col("is_twin"))
+    cases = outcomes.with_columns(loads["is_twin"]).with_row_index("case_row")
+    cases = picked(cases, is_supposed, "case_row", "system", "scenario", "item_id")
+    if cases.is_empty():
+        return CommonCauses.empty()
+    rows = pl.concat(part[["case_row", "cause"]] for part in (_own_failures(cases), *_in_fire_zones(cases, plant)))
+    rows = rows.filter(among(rows["cause"], known["cause"])).unique().sort("case_row", "cause")
+    return CommonCauses.of(rows, is_doubted=pl.lit(True))
+
+
 def header_causes(outcomes: Outcomes, loads: Loads, plant: Plant) -> CommonCauses:
     """The common causes as a header is solved for them: by their words too, and with those that are in doubt."""
     words = first_by(plant.stated_rows[["place", "scenario_text", "on_valve_row"]], "place")
     cases = attach(_applying(outcomes, loads), words, "place")
     failures = _named_failures(cases)
     known = _members(cases, _groups(cases), failures.filter(col("cause") != ANY_COOLING), plant)
-    return CommonCauses.of(stacked(known, _causes_of_faults(outcomes, known, plant), _in_doubt(cases, failures, known)))
+    doubted = (_in_doubt(cases, failures, known), _supposed(outcomes, loads, known, plant))
+    return CommonCauses.of(stacked(known, _causes_of_faults(outcomes, known, plant), *doubted))
 
 
 def _causes_of_faults(outcomes: Outcomes, known: CommonCauses, plant: Plant) -> CommonCauses:

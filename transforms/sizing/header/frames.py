@@ -52,6 +52,7 @@ class Inflows(Frame):
         "adds": (FLAG, "The header carries it. A spare's flow is that of the device that it stands in for."),
         "is_unjoined": (FLAG, "No list joins it to this segment or cause, and it counts only on the worse reading."),
         "is_doubted": (FLAG, "It is its cause that is in doubt."),
+        "is_supposed": (FLAG, "That doubt is whether its case applies at all."),
         "unknown_flow": (NUMBER, "Where a load is missing, the air that the devices can pass."),
         **STREAM,
     }
@@ -96,6 +97,7 @@ class HeaderDuties(Frame):
         "gap_source": (TEXT, "The device whose load is missing from it."),
         "gap_is_unjoined": (FLAG, "That device's load is known, and its segment or its cause is not."),
         "gap_is_doubted": (FLAG, "It is its cause."),
+        "gap_is_supposed": (FLAG, "It is whether its case applies at all."),
     }
 
 

@@ -137,12 +137,14 @@ def find_inflows(common: CommonCauses, cases: HeaderCases, sized: Sized, likenes
             _TERMS * _PART,
             is_missing=~col("is_known") & col("is_duty"),
             is_unjoined=col("is_unjoined") | col("is_doubted"),
+            is_supposed=col("is_doubted") & col("is_known") & ~col("counts"),
         )
         .group_by("cause", "device", "segment", "is_unjoined", "is_doubted", maintain_order=True)
         .agg(
             _TERMS.sum(),
             col("system", "valves", "air", "is_apart").first(),
             col("is_missing").any(),
+            col("is_supposed").all(),
             adds=col("is_duty").first(),
         )
     )

@@ -168,7 +168,14 @@ def _duties(exposures: Exposures, causes: Causes, inflows: Inflows, plant: Plant
         "duty",
         "worse_pressure",
         *fetched(causes, "cause", worse_cause="cause_name"),
-        *fetched(inflows, "gap", "device", gap_is_unjoined="is_unjoined", gap_is_doubted="is_doubted"),
+        *fetched(
+            inflows,
+            "gap",
+            "device",
+            gap_is_unjoined="is_unjoined",
+            gap_is_doubted="is_doubted",
+            gap_is_supposed="is_supposed",
+        ),
     )
     rows = attach(rows, worse.with_columns(fetched(plant.places[Rows.DEVICES], "device", gap_source="source")), "duty")
     rows = rows.sort("header_pressure", "duty").with_columns(*fetched(inflows, "inflow", "segment"))
@@ -181,7 +188,12 @@ def _duties(exposures: Exposures, causes: Causes, inflows: Inflows, plant: Plant
 
 def _loose(relieving: Relieving, pressures: pl.DataFrame, sized: Sized) -> LooseDuties:
     own = picked(
-        pressures, col("is_unjoined") & _WORSE.is_not_null(), "cause", "device", "is_doubted", "worse_pressure"
+        pressures,
+        col("is_unjoined") & ~col("is_supposed") & _WORSE.is_not_null(),
+        "cause",
+        "device",
+        "is_doubted",
+        "worse_pressure",
     )
     duties = picked(sized, among(sized["device"], own["device"]), "duty", "case_row", "device")
     rows = paired(paired(duties, relieving.members, "case_row"), own, ["cause", "device", "is_doubted"])
