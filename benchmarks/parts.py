@@ -11,6 +11,8 @@ from benchmarks.report import GB, figure, result, results_table, row, table
 
 _TYPICAL, _LARGE = 5_000, 100_000
 _REPEATS, _TURNS = 3, 5
+# A difference of a second or two is lost in the drift of a few turns.
+_MANY_TURNS = 11
 
 
 def _best(probe: str, plant: Path) -> Measured:
@@ -86,16 +88,16 @@ def run(plants: Plants) -> None:
     _stages(nights)
 
 
-def _with_and_without(plants: Plants, psvs: int, both: list[Path]) -> None:
+def _with_and_without(plants: Plants, psvs: int, both: list[Path], turns: int = _REPEATS) -> None:
     def night(plant: Path) -> float:
         shutil.rmtree(plants.out(plant), ignore_errors=True)
         return measure("night", plant, plants.out(plant)).seconds
 
     trials = {"`run --direct`": night, "`calculate`": lambda plant: measure("calculation", plant).facts["seconds"]}
-    print(f"\n{psvs:,} PSVs with stated properties. Medians of {_REPEATS} turns.")
+    print(f"\n{psvs:,} PSVs with stated properties. Medians of {turns} turns.")
     table("Measurement", "Without", "With", "Ratio", "Added")
     for name, trial in trials.items():
-        without, piped = map(median, zip(*([trial(plant) for plant in both] for _ in range(_REPEATS)), strict=True))
+        without, piped = map(median, zip(*([trial(plant) for plant in both] for _ in range(turns)), strict=True))
         row(name, figure(without, "s"), figure(piped, "s"), f"{piped / without:.2f}", figure(piped - without, "s"))
 
 
@@ -110,7 +112,7 @@ def headers(plants: Plants) -> None:
     psvs = plants.size(5000)
     plain = plants.synthetic(psvs, "stated")
     for plant in (plants.synthetic(psvs, "stated", headers=True), plants.one_header(psvs)):
-        _with_and_without(plants, psvs, [plain, plant])
+        _with_and_without(plants, psvs, [plain, plant], _MANY_TURNS)
 
 
 def _growth(plants: Plants, *full_sizes: int) -> None:
