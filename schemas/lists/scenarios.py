@@ -66,11 +66,11 @@ CAUSES = {
 
 _DRY = r"\b(un ?wetted|dry|empty|(gas|vapou?r) (filled|expansion))\b"
 NO_VACUUM_CASE = r"\bvacuum (truck|tanker|lorry|column|tower|condenser|resid|gas ?oil|bottoms|loss|fail)|loss of vacuum"
-_LOSS = r"(fail|loss|lost|trip|outage|stop)"
+LOSS = r"(fail|loss|lost|trip|outage|stop)"
 
 
 def _loss_of(what: str) -> str:
-    return rf"\b({what})\b.*{_LOSS}|{_LOSS}.*\b({what})\b"
+    return rf"\b({what})\b.*{LOSS}|{LOSS}.*\b({what})\b"
 
 
 # Fire comes last: where a cell names it beside another cause, the smaller overpressure holds.

@@ -190,7 +190,7 @@ class StatedRows(Frame):
         "subject": (KEY, "That item or instrument; null for a whole system."),
         "valve": (KEY, "That device."),
         "is_blanket": (FLAG, "It rules a cause out for many items at once."),
-        "may_be_reversed": (FLAG, "Its words leave open whether it pushes a tank's air out or draws it in."),
+        "inward_scenario": (SCENARIO, "What it is if it draws a tank's air in, where its words leave the way open."),
     }
 
 

@@ -38,7 +38,7 @@ def stated_rows(
     base = pl.lit(fluid_keys.rows(scenarios["base_key"])).fill_null(_UNLISTED_FLUID)
     listed = scenarios.with_columns(
         scenario=col("scenario").cast(SCENARIO),
-        may_be_reversed=False,
+        inward_scenario=pl.lit(None, SCENARIO),
         relief_phase=Phase.read(col("relief_phase")),
         fluid_id=fluid_keys.rows(scenarios["fluid_key"]),
         base_id=pl.when(col("base_key").is_not_null()).then(base),

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from psvreg.schemas.lists.scenarios import NO_VACUUM_CASE, TANK_SCENARIOS
+from psvreg.schemas.lists.scenarios import LOSS, NO_VACUUM_CASE, TANK_SCENARIOS
 from psvreg.transforms.expressions import col, holds, one_of
 from psvreg.transforms.frames import among, any_row, fetched, picked
 from psvreg.transforms.parsing.text import spaced
@@ -17,7 +17,7 @@ _DRAWS_IN = (
     r"|contraction|emptying|draining|withdrawal|outflow|siphon\w*|pump ?out)\b|" + _SAYS_IN
 )
 _MAY_DRAW_IN = r"\bloss of (heat|heating|steam)\b|\b(heating|steam|steam supply) (loss|fail|trip)|\b(wash|quench|chill)"
-_MAY_PUSH_OUT = r"\b(loss|lost|fail\w*|block\w*|hot)\b|" + f"{_SAYS_OUT}|{NO_VACUUM_CASE}"
+_MAY_PUSH_OUT = rf"\b({LOSS}|block|clos|hot\b)|{_SAYS_OUT}|{NO_VACUUM_CASE}"
 """A loss of condensation, or a blocked outflow, raises the pressure."""
 _CLEANS, _COOLS = r"\b(steam|cip\b|sip\b|rins)", r"\b(cold|cool|collaps|condens)"
 
@@ -51,12 +51,19 @@ def with_tank_causes(rows: StatedRows, systems: Systems, equipment: Equipment, a
     )
     may_be_reversed = (
         pl.when(IS_VACUUM | of_steam | draws_in)
-        .then(~says_in & (has(_SAYS_OUT) | (is_own & has(_CLEANS) & ~has(_COOLS))))
+        .then(
+            ~says_in & (has(_SAYS_OUT) | (has(_MAY_PUSH_OUT) & ~has("breath")) | (is_own & has(_CLEANS) & ~has(_COOLS)))
+        )
         .otherwise(~says_out & ~is_of_tank & has(f"{_STEAM_CONDENSES}|{_DRAWS_IN}|{_MAY_DRAW_IN}"))
+    )
+    inwards = (
+        pl.when(has(rf"\bsteam|{_STEAM_CONDENSES}"))
+        .then(scenario_named("steam_out"))
+        .otherwise(scenario_named("tank_inbreathing"))
     )
     return StatedRows.of(
         rows,
         scenario=pl.coalesce(scenario, "scenario"),
         scenario_is_plain=col("scenario_is_plain") & ~of_steam & ~draws_in,
-        may_be_reversed=may_be_reversed,
+        inward_scenario=pl.when(may_be_reversed).then(inwards),
     )

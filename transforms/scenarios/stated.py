@@ -50,7 +50,8 @@ _MAY_ADD = Doubt(
 )
 _MAY_BE_REVERSED = Doubt(
     '{source} has the cause "{scenario_text}", which may act either way on a tank: '
-    'call it "other overpressure" or "other vacuum", and give its words as the reason',
+    'call it "other overpressure", "other vacuum" or, if steam condenses, "steam out", '
+    "and give its words as the reason",
     "with that flow the other way",
 )
 
@@ -161,12 +162,13 @@ def as_two_phase_too(cases: pl.DataFrame, plant: Plant) -> pl.DataFrame:
 
 def the_other_way_too(rows: pl.DataFrame, derived: Derivations, matches: pl.DataFrame, plant: Plant) -> pl.DataFrame:
     """A tank's load of doubtful direction, as air through the other side of its vents."""
-    rows = rows.filter("may_be_reversed", HAS_LOAD, ~RULES_OUT)
+    rows = rows.filter(col("inward_scenario").is_not_null(), HAS_LOAD, ~RULES_OUT)
     if rows.is_empty():
         return pl.DataFrame()
-    inwards = scenario_named("tank_inbreathing")
-    other = rows.select(pl.when(IS_VACUUM).then(scenario_named("user_defined")).otherwise(inwards)).to_series()
-    drawn_in = rows.with_columns(scenario=pl.when(IS_VACUUM).then("scenario").otherwise(inwards))
+    other = rows.select(
+        pl.when(IS_VACUUM).then(scenario_named("user_defined")).otherwise("inward_scenario")
+    ).to_series()
+    drawn_in = rows.with_columns(scenario="inward_scenario")
     return twins_of(
         stated_cases(drawn_in, derived, matches.clear(), plant), _MAY_BE_REVERSED.at(), scenario=pl.lit(other)
     )
