@@ -198,7 +198,9 @@ SCENARIOS = ListSpec(
             "Its boiling point at the relieving pressure, as measured. `temperature` is then that at the set pressure.",
             "turnaround temperature",
             "from the vapour pressure curve",
-        ).never_needed,
+        )
+        .settled(pl.col("load").is_null())
+        .needed_where(pl.col("load").is_null()),
         quantity(
             "thermal_inertia",
             "The test cell's φ, where the rates are not corrected for it. Above 1.2 they cannot be used.",

@@ -75,12 +75,20 @@ runaway(
 runaway("NO_GAS", reason="No gas evolved")
 runaway("TEMPERED", scenario="Runaway decomposition", gas_rate="0 Nm3/h")
 runaway("OPEN_PHI", **{"Phi factor": "TBD"})
+runaway("OPEN_PEAK", max_temperature="TBD")
+runaway("BAD_PEAK", max_temperature="45l K")
 runaway("PENDING", gas_rate="TBD")
 
 
 def test_a_runaway_in_a_fire_takes_that_fires_heat():
     areas = [P.outcome.governing[tag]["required_area_mm2"] for tag in ("AS_FIRE", "BOTH")]
     assert areas == approx([leung(BY_SLOPE, outside=70_900 * 20**0.82)] * 2)
+
+
+@pytest.mark.parametrize("tag", ["OPEN_PEAK", "BAD_PEAK"])
+def test_an_unread_max_temperature_is_not_replaced_by_the_estimate(tag):
+    valve = P.outcome.valves[tag]
+    assert (valve["verdict"], "max_temperature" in valve["missing"]) == ("incomplete", True)
 
 
 def test_a_reactors_volume_needs_no_orientation_and_a_gas_rate_to_come_is_no_blank():
